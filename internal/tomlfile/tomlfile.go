@@ -1,0 +1,87 @@
+// Package tomlfile reads TOML settings strictly, with errors that name the
+// file, the line and the key.
+package tomlfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/textfile"
+)
+
+// File remembers where a loaded file set each key. Keys are dotted and in any
+// letter case; an element of an array goes by its index from 0, as in
+// "route.2.prefix". A nil *File stands for no file: it has no keys.
+type File struct {
+	path  string
+	lines map[string]int
+}
+
+// Load decodes the file at path over the defaults already in *into. An unknown
+// key, a value of the wrong type or one that its type's UnmarshalText refuses
+// gives an error of the form "path:line: key: cause".
+func Load[T any](path string, into *T) (*File, error) {
+	text, err := textfile.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	f := &File{path: path, lines: map[string]int{}}
+	if err := check(f, text, reflect.TypeFor[T]()); err != nil {
+		return nil, err
+	}
+	if err := toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(into); err != nil {
+		return nil, f.decodeError(err)
+	}
+	return f, nil
+}
+
+// Has reports whether the file set key.
+func (f *File) Has(key string) bool {
+	return f != nil && f.lines[strings.ToLower(key)] != 0
+}
+
+// Errorf locates err at key or, if the file did not set it, at the nearest
+// table around it. It returns nil if err is nil.
+func (f *File) Errorf(key string, err error) error {
+	if err == nil {
+		return nil
+	}
+	if f == nil {
+		return fmt.Errorf("%s: %w", key, err)
+	}
+	parts := strings.Split(strings.ToLower(key), ".")
+	line := 0
+	for n := len(parts); n > 0 && line == 0; n-- {
+		line = f.lines[strings.Join(parts[:n], ".")]
+	}
+	return f.errorAt(line, key, err)
+}
+
+// errorAt leaves array indices out of the key: the line says which is meant.
+func (f *File) errorAt(line int, key string, err error) error {
+	if key != "" {
+		names := slices.DeleteFunc(strings.Split(key, "."), func(part string) bool {
+			_, err := strconv.Atoi(part)
+			return err == nil
+		})
+		err = fmt.Errorf("%s: %w", strings.Join(names, "."), err)
+	}
+	return textfile.ErrorAt(f.path, line, err)
+}
+
+func (f *File) decodeError(err error) error {
+	located, ok := errors.AsType[*toml.DecodeError](err)
+	if !ok {
+		return f.errorAt(0, "", err)
+	}
+	line, _ := located.Position()
+	cause := strings.TrimPrefix(located.Error(), "toml: ")
+	return f.errorAt(line, strings.Join(located.Key(), "."), errors.New(cause))
+}
