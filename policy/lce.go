@@ -1,8 +1,15 @@
 package policy
 
-// lce is Leave Copy Everywhere: every router stores all Data, as NFD does.
-type lce struct{}
+func init() {
+	Register(Definition{
+		Name:      "lce",
+		Summary:   "leave copy everywhere: every router stores all Data, as NFD does",
+		Source:    `Jacobson et al., "Networking Named Content", CoNEXT 2009`,
+		Placement: func(Env) Placement { return lce{} },
+	})
+}
 
-func (lce) Interest(*Interest) {}
-func (lce) Data(*Data) bool    { return true }
-func (lce) Reply(*Reply)       {}
+// lce is Leave Copy Everywhere.
+type lce struct{ untagged }
+
+func (lce) Data(*Data) bool { return true }

@@ -115,6 +115,13 @@ type Resizer interface {
 	Resize(capacity int)
 }
 
+// A Tracker is a Placement that keeps something for each stored packet, yet
+// leaves eviction to any Replacement.
+type Tracker interface {
+	// Stored reports each [Replacement.Insert]. What was kept for slot is void.
+	Stored(slot Slot, key Key)
+}
+
 // An Explainer is a Placement that can say why a packet is stored.
 type Explainer interface {
 	// Explain returns whichever of popularity, distance and mark it keeps for slot.
