@@ -6,6 +6,8 @@
 // router, and untagged Data comes from the producer.
 package tags
 
+import "slices"
+
 // A Set holds the tags of one packet. The zero Set has none. It contains no
 // pointers, so it is copied by assignment.
 type Set struct {
@@ -123,6 +125,15 @@ func (s *Set) SetField(id Field, v uint64) {
 	if id != 0 && s.fields < MaxFields {
 		s.ids[s.fields], s.values[s.fields] = id, v
 		s.fields++
+	}
+}
+
+// DeleteField removes an extension field, if it is there.
+func (s *Set) DeleteField(id Field) {
+	if i := slices.Index(s.ids[:s.fields], id); i >= 0 {
+		_ = slices.Delete(s.ids[:s.fields], i, i+1)
+		_ = slices.Delete(s.values[:s.fields], i, i+1)
+		s.fields--
 	}
 }
 
