@@ -136,7 +136,7 @@ type Store interface {
 	// Victim returns the packet that would be evicted first to store one of size
 	// bytes, or NoSlot if none of this policy's would be.
 	Victim(size int) Slot
-	// Key returns the key of a stored packet.
+	// Key returns the key of a stored packet, also during [Replacement.Remove].
 	Key(slot Slot) Key
 }
 

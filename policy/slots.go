@@ -45,3 +45,6 @@ func (q *queue) renew(slot Slot) {
 	q.remove(slot)
 	q.push(slot)
 }
+
+// times scales a capacity to the size of a table, without overflow.
+func times(factor float64, capacity int) int { return int(min(factor*float64(capacity), 1<<31-2)) }
