@@ -7,6 +7,7 @@
 package nametree
 
 import (
+	"math"
 	"math/bits"
 	"time"
 
@@ -109,23 +110,28 @@ func (t *Tree) Insert(item uint32) {
 		t.replace(0, 0, leaf)
 		return
 	}
-	sibling := t.root
-	for !sibling.isLeaf() {
-		b := t.at(sibling)
-		sibling = b.child[k.side(b.bit)]
-	}
-	bit := k.firstDifference(key{t.items.Name(sibling.item()), sibling.item()})
+	sibling, bit := t.locate(k)
 	parent := *t.parentOf(sibling)
-	for parent != 0 && t.at(parent).bit > bit {
-		sibling, parent = parent, t.at(parent).parent
-	}
-
 	id, b := t.branches.New()
 	*b = branch{child: [2]ref{sibling, sibling}, bit: bit, fresh: t.freshBound(sibling)}
 	b.child[k.side(bit)] = leaf
 	t.replace(parent, sibling, ref(id))
 	*t.parentOf(sibling), t.parents[item] = ref(id), ref(id)
 	t.Refreshed(item)
+}
+
+// locate returns the subtree beside which a new key belongs, and the bit that
+// sets them apart. The tree must not be empty.
+func (t *Tree) locate(k key) (sibling ref, bit uint32) {
+	for sibling = t.root; !sibling.isLeaf(); {
+		b := t.at(sibling)
+		sibling = b.child[k.side(b.bit)]
+	}
+	bit = k.firstDifference(key{t.items.Name(sibling.item()), sibling.item()})
+	for parent := *t.parentOf(sibling); parent != 0 && t.at(parent).bit > bit; parent = t.at(parent).parent {
+		sibling = parent
+	}
+	return sibling, bit
 }
 
 // Refreshed must be called when an item's FreshUntil has grown.
@@ -189,8 +195,23 @@ func (t *Tree) First(prefix ndn.Name) uint32 {
 }
 
 // Next returns the item that follows item in canonical order, or 0.
-func (t *Tree) Next(item uint32) uint32 {
-	for r, parent := ref(item)|leafBit, t.parents[item]; parent != 0; r, parent = parent, t.at(parent).parent {
+func (t *Tree) Next(item uint32) uint32 { return t.next(ref(item) | leafBit) }
+
+// After returns the first item whose name sorts after name, or 0.
+func (t *Tree) After(name ndn.Name) uint32 {
+	if t.root == 0 {
+		return 0
+	}
+	k := key{name, math.MaxUint32}
+	sibling, bit := t.locate(k)
+	if k.side(bit) == 0 {
+		return t.leftmost(sibling)
+	}
+	return t.next(sibling)
+}
+
+func (t *Tree) next(r ref) uint32 {
+	for parent := *t.parentOf(r); parent != 0; r, parent = parent, t.at(parent).parent {
 		if b := t.at(parent); b.child[0] == r {
 			return t.leftmost(b.child[1])
 		}

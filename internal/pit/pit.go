@@ -4,6 +4,7 @@ package pit
 
 import (
 	"crypto/sha256"
+	"iter"
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/arena"
@@ -147,13 +148,26 @@ func (t *Table) AppendPrefix(dst []*Entry, prefix ndn.Name, hash uint64) []*Entr
 	return dst
 }
 
-// Entries returns all entries, in no particular order.
-func (t *Table) Entries() []*Entry {
-	all := make([]*Entry, len(t.timers))
-	for i, timer := range t.timers {
-		all[i] = t.entries.At(timer.id)
+// All yields the entries in no particular order. The caller must not remove or schedule any.
+func (t *Table) All() iter.Seq[*Entry] {
+	return func(yield func(*Entry) bool) {
+		for _, timer := range t.timers {
+			if !yield(t.entries.At(timer.id)) {
+				return
+			}
+		}
 	}
-	return all
+}
+
+// Variants yields the entries of a name, whatever their flags and hints.
+func (t *Table) Variants(name ndn.Name, hash uint64) iter.Seq[*Entry] {
+	return func(yield func(*Entry) bool) {
+		for id := range t.byHash.Candidates(hash) {
+			if e := t.entries.At(id); t.Name(e).Equal(name) && !yield(e) {
+				return
+			}
+		}
+	}
 }
 
 // CopyTo adds to another table a copy of e with its records and its timer.

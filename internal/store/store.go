@@ -217,11 +217,15 @@ func (s *Store) Erase(slot policy.Slot) {
 	s.budget.release()
 }
 
-// Under yields the packets under a prefix in canonical order.
-// The caller may erase the one it was just given.
-func (s *Store) Under(prefix ndn.Name) iter.Seq[policy.Slot] {
+// Under yields in canonical order the packets under a prefix whose names sort
+// after a given one, which may be nil. The caller may erase the one it was just given.
+func (s *Store) Under(prefix, after ndn.Name) iter.Seq[policy.Slot] {
 	return func(yield func(policy.Slot) bool) {
-		for id := s.byName.First(prefix); id != 0 && s.entries.Name(id).HasPrefix(prefix); {
+		id := s.byName.First(prefix)
+		if after != nil && bytes.Compare(after, prefix) >= 0 {
+			id = s.byName.After(after)
+		}
+		for id != 0 && s.entries.Name(id).HasPrefix(prefix) {
 			next := s.byName.Next(id)
 			if !yield(policy.Slot(id)) {
 				return

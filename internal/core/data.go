@@ -1,0 +1,149 @@
+package core
+
+import (
+	"bytes"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/pit"
+	"github.com/ndnd-cached/ndnd-cached/internal/store"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+	"github.com/ndnd-cached/ndnd-cached/policy"
+)
+
+// A delivery is a Data as it is to go downstream.
+type delivery struct {
+	wire           []byte
+	from           FaceID
+	congestionMark uint64
+	trace          trace
+	placement      policy.Placement
+	// upstream is nil if this router's cache answers.
+	upstream *policy.Data
+	slot     policy.Slot
+}
+
+// onIncomingData also serves the downstreams that were claimed from other workers' tables.
+func (w *Worker) onIncomingData(p *packet, claimed []pit.Downstream) {
+	d := &p.data
+	if !admits(p.face, d.Name) {
+		w.Dropped(DropScope, 1)
+		return
+	}
+	if w.claimFromOtherWorkers(p) {
+		return
+	}
+	w.downstreams = append(w.downstreams[:0], claimed...)
+	w.matches = w.pit.AppendExact(w.matches[:0], d.Name, p.hash, p.frame.Fragment)
+	w.matchPrefixes(d.Name)
+	if len(w.matches) == 0 && len(claimed) == 0 && !w.onDataUnsolicited(p) {
+		return
+	}
+	for _, e := range w.matches {
+		w.onInterestSatisfied(e, p.face, d)
+	}
+
+	out := delivery{
+		wire: p.frame.Fragment, from: p.face.ID, congestionMark: p.frame.CongestionMark,
+		trace: w.readDataTags(p, &w.answer.Tags), upstream: &w.answer,
+	}
+	admit := w.router.settings.Admit && !p.frame.NoCache
+	w.cache(d.Name, store.Packet{Wire: out.wire, Key: policy.Key(p.hash), FreshUntil: w.freshUntil(d)}, admit, &out)
+	if admit && w.tier != nil && !scoped(d.Name) {
+		w.tier.Offer(w.now, d, out.wire)
+	}
+	w.deliver(&out)
+}
+
+// onDataUnsolicited reports whether the Data may still be offered to the cache.
+func (w *Worker) onDataUnsolicited(p *packet) bool {
+	w.Dropped(DropUnsolicited, 1)
+	if p.face.Local {
+		return w.router.settings.Unsolicited.Local
+	}
+	return w.router.settings.Unsolicited.Network
+}
+
+func (w *Worker) freshUntil(d *ndn.Data) Time {
+	if d.Freshness == 0 {
+		return 0
+	}
+	return w.now + min(d.Freshness, Never-w.now)
+}
+
+// onInterestSatisfied ends an entry and adds its downstreams to w.downstreams.
+// from is nil for Data from the disk tier.
+func (w *Worker) onInterestSatisfied(e *pit.Entry, from *Face, d *ndn.Data) {
+	earlier := len(w.downstreams)
+	for in := range w.pit.Ins(e) {
+		backwards := from != nil && in.Face == from.ID && from.Link != AdHoc
+		if in.Expiry > w.now && !backwards && !served(w.downstreams[:earlier], in) {
+			w.downstreams = append(w.downstreams, in.Downstream)
+		}
+	}
+	// A looping copy would normally meet the cached Data, unless that goes stale too soon for it.
+	if e.MustBeFresh && d.Freshness < pit.NonceLifetime {
+		w.buryNonces(e)
+	}
+	w.counters.Satisfied++
+	w.removeEntry(e)
+}
+
+// served reports whether the face of in gets the Data anyway, with the token that it expects.
+func served(downstreams []pit.Downstream, in *pit.In) bool {
+	for i := range downstreams {
+		if d := &downstreams[i]; d.Face == in.Face && bytes.Equal(d.Token(), in.Token()) {
+			return true
+		}
+	}
+	return false
+}
+
+// cache shows a Data, whose tags are in w.answer, to the placement, and stores it if that agrees.
+func (w *Worker) cache(name ndn.Name, packet store.Packet, admit bool, out *delivery) {
+	if isManagement(name) {
+		return
+	}
+	part, answer := w.store.PartitionFor(name), &w.answer
+	answer.Name, answer.Key, answer.Size, answer.Slot = name, packet.Key, len(packet.Wire), w.store.Renew(packet)
+	answer.Requests = answer.Requests[:0]
+	for i := range w.downstreams {
+		answer.Requests = append(answer.Requests, w.downstreams[i].Request)
+	}
+	wanted := part.Placement.Data(answer)
+	out.placement, out.slot = part.Placement, answer.Slot
+	switch {
+	case out.slot != policy.NoSlot || !admit:
+	case wanted:
+		out.slot = w.store.Insert(part, packet)
+	default:
+		part.Declined++
+	}
+}
+
+func (w *Worker) deliver(out *delivery) {
+	for i := range w.downstreams {
+		if to := w.router.Face(w.downstreams[i].Face); to != nil {
+			w.onOutgoingData(to, &w.downstreams[i], out)
+		}
+	}
+}
+
+func (w *Worker) onOutgoingData(to *Face, who *pit.Downstream, out *delivery) {
+	w.frame = ndn.Frame{Fragment: out.wire, PitToken: who.Token(), CongestionMark: out.congestionMark}
+	if tagged := !who.Request.Tags.Empty() && out.placement != nil; tagged || who.Traced {
+		reply := &w.reply
+		*reply = policy.Reply{Request: &who.Request, Data: out.upstream, Slot: out.slot}
+		if tagged {
+			out.placement.Reply(reply)
+		}
+		if who.Traced {
+			reply.Down.SetField(TraceHops, out.trace.hops+1)
+			if out.trace.source != 0 {
+				reply.Down.SetField(TraceSource, out.trace.source)
+			}
+		}
+		w.tagFields = reply.Down.AppendData(w.tagFields[:0])
+		w.frame.Tags = w.tagFields
+	}
+	to.workers[w.id].OutData++
+	w.send(to, out.from, &w.frame)
+}

@@ -1,0 +1,90 @@
+package core
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+)
+
+// A NextHop is one way to forward the Interests under a prefix.
+type NextHop struct {
+	Face *Face
+	Cost uint64
+}
+
+// AddNextHop adds a next hop over a face of this router, or changes its cost.
+func (r *Router) AddNextHop(now Time, prefix ndn.Name, hop NextHop) {
+	hops, _ := r.fib.Get(prefix)
+	known := len(hops)
+	hops = append(without(hops, hop.Face), hop)
+	slices.SortStableFunc(hops, func(a, b NextHop) int { return cmp.Compare(a.Cost, b.Cost) })
+	r.fib.Set(prefix, hops)
+	if hop.Face.routes == nil {
+		hop.Face.routes = map[string]struct{}{}
+	}
+	hop.Face.routes[string(prefix)] = struct{}{}
+	if len(hops) > known {
+		for _, w := range r.workers {
+			w.onNewNextHop(now, prefix, hop.Face)
+		}
+	}
+}
+
+// RemoveNextHop removes a next hop, if it is there.
+func (r *Router) RemoveNextHop(prefix ndn.Name, face *Face) {
+	delete(face.routes, string(prefix))
+	hops, _ := r.fib.Get(prefix)
+	if hops = without(hops, face); len(hops) > 0 {
+		r.fib.Set(prefix, hops)
+	} else {
+		r.fib.Delete(prefix)
+	}
+}
+
+// without copies, so that a slice once handed out never changes.
+func without(hops []NextHop, face *Face) []NextHop {
+	return slices.DeleteFunc(slices.Clone(hops), func(h NextHop) bool { return h.Face == face })
+}
+
+// NextHops returns those of exactly this prefix, cheapest first. The slice is read-only.
+func (r *Router) NextHops(prefix ndn.Name) []NextHop {
+	hops, _ := r.fib.Get(prefix)
+	return hops
+}
+
+// FIB yields each prefix with its [Router.NextHops], in no particular order.
+func (r *Router) FIB() iter.Seq2[ndn.Name, []NextHop] { return r.fib.All() }
+
+// route returns the next hops for an Interest: those of the first hint that has any, or of its name.
+func (r *Router) route(i *ndn.Interest) (hops []NextHop) {
+	if len(i.ForwardingHint) == 0 {
+		hops, _ = r.fib.Longest(i.Name)
+		return hops
+	}
+	for hint := range i.Hints() {
+		if hops, _ = r.fib.Longest(hint); len(hops) > 0 {
+			break
+		}
+	}
+	return hops
+}
+
+// SetStrategy chooses the strategy for the names under a prefix.
+func (r *Router) SetStrategy(prefix ndn.Name, s Strategy) { r.strategies.Set(prefix, s) }
+
+// UnsetStrategy lets a prefix inherit its strategy. The root keeps its own.
+func (r *Router) UnsetStrategy(prefix ndn.Name) {
+	if len(prefix) > 0 {
+		r.strategies.Delete(prefix)
+	}
+}
+
+// StrategyChoices yields each prefix that has a strategy of its own, in no particular order.
+func (r *Router) StrategyChoices() iter.Seq2[ndn.Name, Strategy] { return r.strategies.All() }
+
+func (r *Router) strategy(name ndn.Name) Strategy {
+	s, _ := r.strategies.Longest(name)
+	return s
+}

@@ -1,0 +1,245 @@
+package core
+
+import (
+	"time"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/pit"
+	"github.com/ndnd-cached/ndnd-cached/internal/store"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+	"github.com/ndnd-cached/ndnd-cached/policy"
+	"github.com/ndnd-cached/ndnd-cached/tags"
+)
+
+// maxLifetime caps InterestLifetime, as in NFD.
+const maxLifetime = 10 * 24 * time.Hour
+
+// A forwarding is an Interest as it is to go upstream.
+type forwarding struct {
+	entry          *pit.Entry
+	from           *Face
+	interest       ndn.Interest
+	wire           []byte
+	tags           tags.Set
+	traced         bool
+	congestionMark uint64
+	// cacheOnly is set when the Interest was steered to this router's store.
+	cacheOnly bool
+}
+
+func (w *Worker) onIncomingInterest(p *packet) {
+	switch i := &p.interest; {
+	case i.HasHopLimit && i.HopLimit == 0:
+		w.Dropped(DropHopLimit, 1)
+		return
+	case !admits(p.face, i.Name):
+		w.Dropped(DropScope, 1)
+		return
+	}
+	f, key := w.prepare(p)
+	entry, crowded := w.pit.Find(f.interest.Name, key)
+	if w.loops(f, key.Hash, entry) {
+		w.onInterestLoop(p)
+		return
+	}
+
+	slot := policy.NoSlot
+	if (entry == nil || !entry.HasIns()) && w.searches(f.interest.Name) {
+		slot = w.store.Find(&f.interest, policy.Key(key.Hash), w.now)
+		if w.searchOtherWorkers(p, slot) {
+			return
+		}
+		if w.consultPolicy(p, slot) {
+			w.onContentStoreHit(p, slot)
+			if w.ask.Refresh && entry == nil && !crowded {
+				w.onRefresh(f, key)
+			}
+			return
+		}
+		w.counters.Misses++
+	} else {
+		w.consultPolicy(p, slot)
+	}
+	if f.entry = entry; crowded || !w.hasRoomFor(f) {
+		w.Dropped(DropPITFull, 1)
+		w.sendNack(p.face, p.frame.Fragment, p.frame.PitToken, ndn.NackCongestion)
+		return
+	}
+	w.onContentStoreMiss(p, f, key)
+}
+
+// prepare makes the changes that every router makes to an Interest: it lowers
+// the hop limit, adds a missing nonce, and strips a hint that has arrived.
+func (w *Worker) prepare(p *packet) (*forwarding, pit.Key) {
+	f := &w.forwarding
+	f.from, f.interest, f.wire = p.face, p.interest, p.frame.Fragment
+	f.congestionMark, f.cacheOnly = p.frame.CongestionMark, false
+	i := &f.interest
+	i.Lifetime = min(i.Lifetime, maxLifetime)
+	key := pit.Key{Hash: p.hash, CanBePrefix: i.CanBePrefix, MustBeFresh: i.MustBeFresh, ByDigest: i.ByDigest}
+
+	changed := i.HasHopLimit || !i.HasNonce
+	if i.HasHopLimit {
+		i.HopLimit--
+	}
+	if !i.HasNonce {
+		i.Nonce, i.HasNonce = w.newNonce(), true
+	}
+	if len(i.ForwardingHint) > 0 {
+		arrived, cacheOnly := w.router.hintArrived(i)
+		if f.cacheOnly = cacheOnly; !arrived || cacheOnly {
+			key.Hint = uint32(w.router.hash(i.ForwardingHint)) | 1
+		} else {
+			i.ForwardingHint, changed = nil, true
+		}
+	}
+	if changed {
+		w.encode(f)
+	}
+	return f, key
+}
+
+// encode brings f.wire up to date with f.interest, which must not be a view of it.
+func (w *Worker) encode(f *forwarding) {
+	w.rewritten = f.interest.Append(w.rewritten[:0])
+	f.wire = w.rewritten
+}
+
+// loops reports whether the nonce was seen before, other than in a
+// retransmission on the same point-to-point link.
+func (w *Worker) loops(f *forwarding, hash uint64, e *pit.Entry) bool {
+	nonce := f.interest.Nonce
+	if w.deadNonces.Has(hash, nonce, w.now) {
+		return true
+	}
+	if e == nil {
+		return false
+	}
+	seen := false
+	for in := range w.pit.Ins(e) {
+		if in.Nonce == nonce && in.Face == f.from.ID && f.from.Link == PointToPoint {
+			return false
+		}
+		seen = seen || in.Nonce == nonce
+	}
+	for out := range w.pit.Outs(e) {
+		seen = seen || out.Nonce == nonce
+	}
+	return seen
+}
+
+func (w *Worker) onInterestLoop(p *packet) {
+	w.Dropped(DropLoop, 1)
+	if w.router.strategy(p.interest.Name).nacksLoops() {
+		w.sendNack(p.face, p.frame.Fragment, p.frame.PitToken, ndn.NackDuplicate)
+	}
+}
+
+func (w *Worker) searches(name ndn.Name) bool { return w.router.settings.Serve && !isManagement(name) }
+
+// consultPolicy shows an Interest to the placement, and reports whether slot is to answer it.
+// It leaves the verdict in w.ask and the sender in w.requester.
+func (w *Worker) consultPolicy(p *packet, slot policy.Slot) (hit bool) {
+	ask, who := &w.ask, &w.requester
+	*ask = policy.Interest{Name: p.interest.Name, Key: policy.Key(p.hash), Slot: slot}
+	who.Face, who.Traced = p.face.ID, len(p.frame.Tags) > 0 && w.readInterestTags(p, &ask.Tags)
+	who.SetToken(p.frame.PitToken)
+
+	var part *store.Partition
+	if slot == policy.NoSlot {
+		part = w.store.PartitionFor(ask.Name)
+	} else if part = w.store.PartitionOf(slot); p.interest.CanBePrefix {
+		ask.Name, ask.Key = w.store.Name(slot), w.store.Packet(slot).Key
+	}
+	if !isManagement(ask.Name) {
+		part.Placement.Interest(ask)
+	}
+	who.Request = ask.Request
+	return slot != policy.NoSlot && !ask.Bypass
+}
+
+func (w *Worker) onContentStoreHit(p *packet, slot policy.Slot) {
+	w.counters.Hits++
+	w.counters.Satisfied++
+	part := w.store.PartitionOf(slot)
+	if !w.ask.Passive {
+		part.Touch(slot)
+	}
+	if w.tier != nil {
+		w.tier.Touch(w.store.Name(slot))
+	}
+	w.onOutgoingData(p.face, &w.requester, &delivery{
+		wire: w.store.Packet(slot).Wire, from: ContentStoreFace, placement: part.Placement, slot: slot,
+		trace: trace{source: w.router.settings.TraceID},
+	})
+}
+
+// onRefresh sends an Interest that was already answered upstream, on the policy's behalf.
+func (w *Worker) onRefresh(f *forwarding, key pit.Key) {
+	up := cheapest(w.router.route(&f.interest), f)
+	if up == nil || f.cacheOnly || w.pit.Len() >= w.router.settings.MaxPending/w.router.shards {
+		return
+	}
+	w.counters.Refreshes++
+	f.entry, f.tags, f.traced = w.insertEntry(f.interest.Name, key), w.ask.Up, w.requester.Traced
+	f.entry.Stage, f.interest.Nonce = pit.Forwarded, w.newNonce()
+	w.encode(f)
+	w.onOutgoingInterest(f, up)
+	w.schedule(f.entry)
+}
+
+func (w *Worker) onContentStoreMiss(p *packet, f *forwarding, key pit.Key) {
+	if f.entry == nil {
+		f.entry = w.insertEntry(f.interest.Name, key)
+		f.entry.CacheOnly = f.cacheOnly
+	}
+	e, who := f.entry, &w.requester
+	f.tags, f.traced = w.ask.Up, who.Traced
+	who.Nonce, who.Expiry, who.Up = f.interest.Nonce, w.now+f.interest.Lifetime, f.tags
+	w.setInRecord(e, f.from, f.wire, who)
+	w.schedule(e)
+
+	switch {
+	case p.frame.NextHopFace != 0:
+		e.Stage, e.Patience = pit.Forwarded, 0
+		if to := w.router.Face(FaceID(p.frame.NextHopFace)); to != nil && inScope(f.interest.Name, f.from, to) {
+			w.onOutgoingInterest(f, to)
+		}
+	case e.Stage == 0:
+		w.advance(f)
+	case e.Stage == pit.Forwarded:
+		w.forward(f)
+	}
+}
+
+// forward hands an Interest to its strategy.
+func (w *Worker) forward(f *forwarding) {
+	w.router.strategy(f.interest.Name).afterReceiveInterest(w, f, w.router.route(&f.interest))
+}
+
+// onOutgoingInterest returns the out-record, or nil if the Interest may not leave.
+func (w *Worker) onOutgoingInterest(f *forwarding, to *Face) *pit.Out {
+	if f.interest.HasHopLimit && f.interest.HopLimit == 0 && !to.Local {
+		w.Dropped(DropHopLimit, 1)
+		return nil
+	}
+	out := w.pit.AddOut(f.entry, to.ID)
+	out.Nonce, out.Nack, out.Sent, out.Expiry = f.interest.Nonce, 0, w.now, w.now+f.interest.Lifetime
+
+	w.frame = ndn.Frame{Fragment: f.wire, CongestionMark: f.congestionMark}
+	if f.traced {
+		f.tags.SetField(TraceHops, 0)
+	}
+	if !to.Local && !f.tags.Empty() {
+		w.tagFields = f.tags.AppendInterest(w.tagFields[:0])
+		w.frame.Tags = w.tagFields
+	}
+	to.workers[w.id].OutInterests++
+	w.send(to, f.from.ID, &w.frame)
+	return out
+}
+
+func (w *Worker) onInterestUnsatisfied(e *pit.Entry) {
+	w.counters.Unsatisfied++
+	w.buryNonces(e)
+	w.removeEntry(e)
+}

@@ -1,0 +1,57 @@
+package core
+
+import (
+	"github.com/ndnd-cached/ndnd-cached/internal/pit"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+)
+
+func (w *Worker) onIncomingNack(p *packet) {
+	e, out := w.findNacked(p)
+	if out == nil || p.face.Link != PointToPoint {
+		w.Dropped(DropStrayNack, 1)
+		return
+	}
+	out.Nack = p.frame.Nack
+	if e.Stage == pit.Steered {
+		w.onStageFailed(e)
+		return
+	}
+	w.router.strategy(p.interest.Name).afterReceiveNack(w, e)
+}
+
+// findNacked returns the out-record that a Nack answers, with its entry.
+func (w *Worker) findNacked(p *packet) (*pit.Entry, *pit.Out) {
+	i := &p.interest
+	// The hint is left out of the comparison, as a router on the way may have stripped it.
+	for e := range w.pit.Variants(i.Name, p.hash) {
+		out := w.pit.Out(e, p.face.ID)
+		if out != nil && out.Nonce == i.Nonce && e.CanBePrefix == i.CanBePrefix && e.MustBeFresh == i.MustBeFresh {
+			return e, out
+		}
+	}
+	return nil, nil
+}
+
+// onOutgoingNack returns a downstream's own Interest to it and removes its in-record.
+func (w *Worker) onOutgoingNack(e *pit.Entry, in *pit.In, reason ndn.NackReason) {
+	if to := w.router.Face(in.Face); to != nil {
+		w.sendNack(to, w.pit.Interest(in), in.Token(), reason)
+	}
+	w.removeInRecord(e, in)
+}
+
+// nackAll returns every downstream's Interest and ends the entry.
+func (w *Worker) nackAll(e *pit.Entry, reason ndn.NackReason) {
+	for in := range w.pit.Ins(e) {
+		w.onOutgoingNack(e, in, reason)
+	}
+	w.onInterestUnsatisfied(e)
+}
+
+func (w *Worker) sendNack(to *Face, interest, token []byte, reason ndn.NackReason) {
+	if to.Link == PointToPoint {
+		w.frame = ndn.Frame{Fragment: interest, PitToken: token, Nack: reason}
+		to.workers[w.id].OutNacks++
+		w.send(to, 0, &w.frame)
+	}
+}

@@ -1,0 +1,114 @@
+package core
+
+import (
+	"github.com/ndnd-cached/ndnd-cached/internal/pit"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+)
+
+// This file keeps the PIT in step with what is derived from it: the limits,
+// the timers and the record of pending prefixes.
+
+// weight is what an encoded Interest counts towards the limits.
+func weight(interest []byte) int { return (len(interest) + 511) / 512 }
+
+// hasRoomFor reports whether the limits allow f an in-record. A retransmission of the same size always fits.
+func (w *Worker) hasRoomFor(f *forwarding) bool {
+	need := weight(f.wire)
+	if f.entry != nil {
+		if in := w.pit.In(f.entry, f.from.ID); in != nil {
+			need -= weight(w.pit.Interest(in))
+		}
+	}
+	s, shards := &w.router.settings, w.router.shards
+	return need <= 0 ||
+		(w.pending+need-1)*shards < s.MaxPending && (f.from.workers[w.id].pending+need-1)*shards < s.MaxPendingPerFace
+}
+
+func (w *Worker) charge(id FaceID, amount int) {
+	w.pending += amount
+	if face := w.router.Face(id); face != nil {
+		face.workers[w.id].pending += amount
+	}
+}
+
+func (w *Worker) insertEntry(name ndn.Name, key pit.Key) *pit.Entry {
+	e := w.pit.Insert(name, key)
+	w.countPrefix(e, 1)
+	return e
+}
+
+func (w *Worker) removeEntry(e *pit.Entry) {
+	w.account(e, -1)
+	w.pit.Remove(e)
+}
+
+// account adds an entry to all that is derived from the PIT, or with sign -1 takes it away.
+func (w *Worker) account(e *pit.Entry, sign int) {
+	for in := range w.pit.Ins(e) {
+		w.charge(in.Face, sign*weight(w.pit.Interest(in)))
+	}
+	w.countPrefix(e, sign)
+}
+
+func (w *Worker) setInRecord(e *pit.Entry, from *Face, interest []byte, who *pit.Downstream) {
+	if in := w.pit.In(e, from.ID); in != nil {
+		w.removeInRecord(e, in)
+	}
+	w.pit.AddIn(e, interest).Downstream = *who
+	w.charge(from.ID, weight(interest))
+}
+
+func (w *Worker) removeInRecord(e *pit.Entry, in *pit.In) {
+	w.charge(in.Face, -weight(w.pit.Interest(in)))
+	w.pit.RemoveIn(e, in)
+}
+
+// expiry is when the last in-record expires; for a refresh, which has none, the last out-record.
+func (w *Worker) expiry(e *pit.Entry) (at Time) {
+	for in := range w.pit.Ins(e) {
+		at = max(at, in.Expiry)
+	}
+	if !e.HasIns() {
+		for out := range w.pit.Outs(e) {
+			at = max(at, out.Expiry)
+		}
+	}
+	return at
+}
+
+func (w *Worker) schedule(e *pit.Entry) {
+	at := w.expiry(e)
+	if e.Patience != 0 {
+		at = min(at, e.Patience)
+	}
+	w.pit.Schedule(e, at)
+}
+
+func (w *Worker) buryNonces(e *pit.Entry) {
+	for out := range w.pit.Outs(e) {
+		w.deadNonces.Add(e.Hash, out.Nonce, w.now)
+	}
+}
+
+// recall rebuilds the forwarding of the latest downstream that still waits on e.
+// It returns nil if there is none.
+func (w *Worker) recall(e *pit.Entry) *forwarding {
+	var latest *pit.In
+	for in := range w.pit.Ins(e) {
+		if in.Expiry > w.now && w.router.Face(in.Face) != nil {
+			latest = in
+		}
+	}
+	if latest == nil {
+		return nil
+	}
+	f := &w.forwarding
+	*f = forwarding{
+		entry: e, from: w.router.Face(latest.Face), wire: w.pit.Interest(latest), tags: latest.Up, traced: latest.Traced,
+	}
+	if f.interest.Parse(f.wire) != nil {
+		return nil
+	}
+	f.interest.Lifetime = min(f.interest.Lifetime, maxLifetime)
+	return f
+}

@@ -1,0 +1,134 @@
+package core
+
+import (
+	"crypto/sha256"
+	"errors"
+
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+	"github.com/ndnd-cached/ndnd-cached/tags"
+)
+
+// The fields by which experiments measure a path. The core keeps them, and no policy sees them.
+const (
+	// TraceHops on an Interest, with any value, asks for both fields on the Data.
+	// There it is the number of links crossed, the receiver's own included.
+	TraceHops tags.Field = 1
+	// TraceSource is the [Settings.TraceID] of the cache that answered. It is absent for the producer.
+	TraceSource tags.Field = 2
+)
+
+// A trace is what a Data reports on arrival.
+type trace struct {
+	hops, source uint64
+}
+
+// A packet is a complete, parsed frame on its way through the pipeline.
+type packet struct {
+	face     *Face
+	frame    ndn.Frame
+	interest ndn.Interest
+	data     ndn.Data
+	// hash is that of the name, without an Interest's implicit digest.
+	hash uint64
+	tour
+}
+
+var (
+	errTooLarge      = errors.New("frame exceeds the maximum packet size")
+	errMisplacedLink = errors.New("link header does not suit the packet or the face")
+)
+
+// onIncomingFrame decodes and counts a frame, and reports whether p is now a whole packet.
+func (w *Worker) onIncomingFrame(p *packet, face *Face, sender uint64, wire []byte) bool {
+	traffic := &face.workers[w.id].Traffic
+	traffic.InBytes += uint64(len(wire))
+	p.face, p.tour = face, tour{}
+	if len(wire) > ndn.MaxPacketSize {
+		return w.malformed(face, errTooLarge)
+	}
+	if err := p.frame.Parse(wire); err != nil {
+		return w.malformed(face, err)
+	}
+	if p.frame.HasTxSequence && face.MTU != 0 {
+		w.acknowledge(face, p.frame.TxSequence)
+	}
+	if len(p.frame.Fragment) == 0 || p.frame.FragCount > 1 && !w.reassemble(p, sender) {
+		return false
+	}
+	if err := p.parse(); err != nil {
+		return w.malformed(face, err)
+	}
+	switch {
+	case p.frame.IsData():
+		traffic.InData++
+	case p.frame.Nack != 0:
+		traffic.InNacks++
+	default:
+		traffic.InInterests++
+	}
+	p.hash = w.router.hash(p.hashedName())
+	return true
+}
+
+func (w *Worker) malformed(face *Face, err error) bool {
+	w.Dropped(DropMalformed, 1)
+	if report := w.router.config.Malformed; report != nil {
+		report(face, err)
+	}
+	return false
+}
+
+// parse decodes the network packet in the frame.
+func (p *packet) parse() error {
+	f := &p.frame
+	if f.IsData() {
+		if f.Nack != 0 || f.NextHopFace != 0 {
+			return errMisplacedLink
+		}
+		return p.data.Parse(f.Fragment)
+	}
+	if f.NoCache || f.NextHopFace != 0 && (f.Nack != 0 || !p.face.LocalFields) {
+		return errMisplacedLink
+	}
+	return p.interest.Parse(f.Fragment)
+}
+
+func (p *packet) hashedName() ndn.Name {
+	switch name := p.interest.Name; {
+	case p.frame.IsData():
+		return p.data.Name
+	case p.interest.ByDigest:
+		return name[:len(name)-2-sha256.Size]
+	default:
+		return name
+	}
+}
+
+func (p *packet) believableTags() []byte {
+	if p.face.Local || p.face.IgnoreTags {
+		return nil
+	}
+	return p.frame.Tags
+}
+
+// readInterestTags fills set with the policies' tags, and reports whether a trace is wanted.
+func (w *Worker) readInterestTags(p *packet, set *tags.Set) (traced bool) {
+	w.counters.BadTags += uint64(set.ParseInterest(p.believableTags()))
+	if _, traced = set.Field(TraceHops); traced {
+		set.DeleteField(TraceHops)
+	}
+	return traced
+}
+
+// readDataTags fills set with the policies' tags, and returns the trace.
+func (w *Worker) readDataTags(p *packet, set *tags.Set) trace {
+	w.counters.BadTags += uint64(set.ParseData(p.believableTags()))
+	hops, traced := set.Field(TraceHops)
+	if !traced {
+		return trace{hops: 1}
+	}
+	source, _ := set.Field(TraceSource)
+	set.DeleteField(TraceHops)
+	set.DeleteField(TraceSource)
+	return trace{min(hops, tags.MaxHops), source}
+}

@@ -1,0 +1,89 @@
+package core
+
+import (
+	"encoding/binary"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/tlv"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+)
+
+// send encodes a frame for a face: whole if it fits, else in fragments or without optional headers.
+// from is reported to applications that ask for the incoming face.
+func (w *Worker) send(to *Face, from FaceID, f *ndn.Frame) {
+	if to.LocalFields {
+		f.IncomingFace = uint64(from)
+	}
+	if to.congested.Load() && to.congested.Swap(false) {
+		f.CongestionMark = 1
+	}
+	w.header = f.AppendHeader(w.header[:0])
+	switch size := len(w.header) + len(f.Fragment); {
+	case to.MTU != 0 && size > to.MTU:
+		w.sendFragments(to, f)
+	case size > ndn.MaxPacketSize:
+		w.sendShed(to, f)
+	default:
+		w.transmit(to, f.Fragment)
+	}
+}
+
+func (w *Worker) transmit(to *Face, payload []byte) {
+	to.workers[w.id].OutBytes += uint64(len(w.header) + len(payload))
+	to.Port.Send(w.id, w.header, payload)
+}
+
+// sendShed drops headers, least important first, until the frame fits a stream.
+// A larger frame would make NFD close the face and ndn-cxx throw.
+func (w *Worker) sendShed(to *Face, f *ndn.Frame) {
+	for _, lighter := range [...]ndn.Frame{
+		{Fragment: f.Fragment, Nack: f.Nack, PitToken: f.PitToken, IncomingFace: f.IncomingFace},
+		{Fragment: f.Fragment, Nack: f.Nack, PitToken: f.PitToken},
+		{Fragment: f.Fragment, Nack: f.Nack},
+	} {
+		if w.header = lighter.AppendHeader(w.header[:0]); len(w.header)+len(f.Fragment) <= ndn.MaxPacketSize {
+			w.transmit(to, f.Fragment)
+			return
+		}
+	}
+	w.Dropped(DropTooLarge, 1)
+}
+
+// sendFragments puts all headers on fragment 0, where NFD reads them, and repeats
+// the PIT token and the congestion mark, which ndnd reads from the last to arrive.
+func (w *Worker) sendFragments(to *Face, f *ndn.Frame) {
+	payload := f.Fragment
+	later := ndn.Frame{PitToken: f.PitToken, CongestionMark: f.CongestionMark}
+	room, laterRoom := w.fragmentRoom(to, f, payload), w.fragmentRoom(to, &later, payload)
+	if room <= 0 {
+		f.Tags = nil
+		room = w.fragmentRoom(to, f, payload)
+	}
+	if room <= 0 || len(payload) > room+(maxFragments-1)*laterRoom {
+		w.Dropped(DropTooLarge, 1)
+		return
+	}
+	count := uint64(1 + (max(len(payload)-room, 0)+laterRoom-1)/laterRoom)
+	first := to.sequence.Add(count) - count
+	for index := range count {
+		piece := payload[:min(room, len(payload))]
+		f.Sequence, f.FragIndex, f.FragCount, f.Fragment = first+index, index, count, piece
+		w.header = f.AppendHeader(w.header[:0])
+		w.transmit(to, piece)
+		f, payload, room = &later, payload[len(piece):], laterRoom
+	}
+}
+
+// fragmentRoom returns how much of the payload fits beside the headers of f, whatever the fragment's number.
+func (w *Worker) fragmentRoom(to *Face, f *ndn.Frame, payload []byte) int {
+	widest := *f
+	widest.Fragment, widest.FragIndex, widest.FragCount = payload, maxFragments-1, maxFragments
+	w.header = widest.AppendHeader(w.header[:0])
+	return to.MTU - len(w.header)
+}
+
+// acknowledge answers a sender that uses NDNLPv2 link reliability, so that it does not repeat itself.
+func (w *Worker) acknowledge(to *Face, txSequence uint64) {
+	w.header = tlv.AppendHeader(w.header[:0], tlv.LpPacket, tlv.Size(tlv.Ack, 8))
+	w.header = binary.BigEndian.AppendUint64(tlv.AppendHeader(w.header, tlv.Ack, 8), txSequence)
+	w.transmit(to, nil)
+}

@@ -1,0 +1,117 @@
+package core
+
+import (
+	"math/rand/v2"
+	"sync/atomic"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/pit"
+	"github.com/ndnd-cached/ndnd-cached/internal/store"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+	"github.com/ndnd-cached/ndnd-cached/policy"
+)
+
+// A Worker runs the pipeline for the names that it owns, on tables of its own.
+// It takes frames of any name, and passes on those of other workers in a [Batch].
+type Worker struct {
+	// prefixDepths has bit d set while a CanBePrefix entry of d components is
+	// pending. Other workers read it, so it has a cache line to itself.
+	prefixDepths atomic.Uint64
+	_            [56]byte
+
+	router *Router
+	id     int
+	now    Time
+
+	store        *store.Store
+	pit          pit.Table
+	deadNonces   pit.DeadNonces
+	reassembler  reassembler
+	prefixCounts [maxDepth + 1]int
+	pending      int // as MaxPending counts
+	tier         Tier
+	agent        Agent
+	outgoing     []*Batch // by destination
+
+	policyRand  *rand.Rand
+	nonces      *rand.ChaCha8
+	counters    Counters
+	closedFaces Traffic
+
+	scratch
+}
+
+// scratch holds what lives for one packet, so that none of it is allocated.
+type scratch struct {
+	packet      packet
+	ask         policy.Interest
+	answer      policy.Data
+	reply       policy.Reply
+	forwarding  forwarding
+	requester   pit.Downstream
+	matches     []*pit.Entry
+	downstreams []pit.Downstream
+	frame       ndn.Frame
+	header      []byte
+	tagFields   []byte
+	rewritten   []byte
+	hint        []byte
+	hinted      []byte
+}
+
+func newWorker(r *Router, id int) *Worker {
+	return &Worker{
+		router: r, id: id,
+		store:      store.New(&r.budget, store.Share{}),
+		outgoing:   make([]*Batch, r.config.Workers),
+		policyRand: rand.New(rand.NewChaCha8(r.derive("policy", id))),
+		nonces:     rand.NewChaCha8(r.derive("nonce", id)),
+	}
+}
+
+// Router returns the router that the worker belongs to.
+func (w *Worker) Router() *Router { return w.router }
+
+// Receive runs one frame from a face of the router through the pipeline.
+// It keeps no reference to wire.
+func (w *Worker) Receive(now Time, face *Face, wire []byte) { w.ReceiveFrom(now, face, 0, wire) }
+
+// ReceiveFrom is [Worker.Receive] for a shared link, where sender keeps the
+// fragments of different neighbours apart.
+func (w *Worker) ReceiveFrom(now Time, face *Face, sender uint64, wire []byte) {
+	w.now = now
+	if p := &w.packet; w.onIncomingFrame(p, face, sender, wire) {
+		w.dispatch(p, nil)
+	}
+}
+
+// dispatch starts the pipeline for a packet at the worker that owns its name.
+func (w *Worker) dispatch(p *packet, claimed []pit.Downstream) {
+	switch owner := w.router.owner(p.hash); {
+	case owner != w.id:
+		w.handOver(owner, p, nil, claimed)
+	case p.frame.IsData():
+		w.onIncomingData(p, claimed)
+	case p.frame.Nack != 0:
+		w.onIncomingNack(p)
+	default:
+		w.onIncomingInterest(p)
+	}
+}
+
+// Deadline returns when [Worker.Expire] next has work, or [Never].
+func (w *Worker) Deadline() Time { return min(w.pit.Deadline(), w.reassembler.deadline()) }
+
+// Expire runs the timers that are due.
+func (w *Worker) Expire(now Time) {
+	w.now = now
+	w.Dropped(DropReassembly, w.reassembler.expire(now))
+	for e := w.pit.Due(now); e != nil; e = w.pit.Due(now) {
+		if e.Patience != 0 && w.expiry(e) > now {
+			w.onStageFailed(e)
+		} else {
+			w.onInterestUnsatisfied(e)
+		}
+	}
+}
+
+func (w *Worker) newNonce() uint32 { return uint32(w.nonces.Uint64()) }
