@@ -47,11 +47,31 @@ func (f *File) Has(key string) bool {
 	return f != nil && f.lines[strings.ToLower(key)] != 0
 }
 
+// KeyError is a fault in one key of a table, found by code that does not know
+// where in a file the table stands.
+type KeyError struct {
+	Key string
+	Err error
+}
+
+// KeyErrorf returns a *KeyError for key.
+func KeyErrorf(key, format string, args ...any) error {
+	return &KeyError{Key: key, Err: fmt.Errorf(format, args...)}
+}
+
+func (e *KeyError) Error() string { return e.Key + ": " + e.Err.Error() }
+
+func (e *KeyError) Unwrap() error { return e.Err }
+
 // Errorf locates err at key or, if the file did not set it, at the nearest
-// table around it. It returns nil if err is nil.
+// table around it. The key of a [KeyError] is taken to lie inside key.
+// It returns nil if err is nil.
 func (f *File) Errorf(key string, err error) error {
 	if err == nil {
 		return nil
+	}
+	if inner, ok := errors.AsType[*KeyError](err); ok {
+		key, err = join(key, inner.Key), inner.Err
 	}
 	if f == nil {
 		return fmt.Errorf("%s: %w", key, err)

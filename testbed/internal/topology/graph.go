@@ -1,0 +1,186 @@
+package topology
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/suggest"
+)
+
+// defaultDelay is that of a link whose source gives none.
+const defaultDelay = time.Millisecond
+
+// graph is a Topology under construction. Until roles are assigned, every node
+// is a router with a cache.
+type graph struct {
+	Topology
+	nodeIndex map[string]int
+	linkIndex map[[2]int]int
+	// rocketfuel marks a router map, whose default roles go by degree.
+	rocketfuel bool
+}
+
+func newGraph(name string) *graph {
+	return &graph{Topology: Topology{Name: name}, nodeIndex: map[string]int{}, linkIndex: map[[2]int]int{}}
+}
+
+func (g *graph) notef(format string, args ...any) {
+	g.Notes = append(g.Notes, fmt.Sprintf(format, args...))
+}
+
+// node returns the node of exactly this name, adding it if it is new.
+func (g *graph) node(name string) int {
+	if _, known := g.nodeIndex[name]; !known {
+		g.nodeIndex[name] = len(g.Nodes)
+		g.Nodes = append(g.Nodes, Node{Name: name, Role: Router, Weight: 1})
+	}
+	return g.nodeIndex[name]
+}
+
+// newNode adds a node, numbering its name if that is taken.
+func (g *graph) newNode(name string) int {
+	unique := name
+	for n := 2; ; n++ {
+		if _, taken := g.nodeIndex[unique]; !taken {
+			return g.node(unique)
+		}
+		unique = fmt.Sprintf("%s-%d", name, n)
+	}
+}
+
+// find looks a name up exactly, and failing that in any letter case.
+func (g *graph) find(name string) (int, bool) {
+	if node, ok := g.nodeIndex[name]; ok {
+		return node, true
+	}
+	node := slices.IndexFunc(g.Nodes, func(n Node) bool { return strings.EqualFold(n.Name, name) })
+	return node, node >= 0
+}
+
+// spelled is like node, but takes a name in another letter case for the same.
+func (g *graph) spelled(name string) int {
+	if node, ok := g.find(name); ok {
+		return node
+	}
+	return g.node(name)
+}
+
+// existing returns the node called name, or an error that offers the choices.
+func (g *graph) existing(name string) (int, error) {
+	if node, ok := g.find(name); ok {
+		return node, nil
+	}
+	names := make([]string, len(g.Nodes))
+	for i, node := range g.Nodes {
+		names[i] = node.Name
+	}
+	return 0, suggest.Unknown("node", name, names)
+}
+
+// match returns the nodes, at least one, that a name or a wildcard stands for.
+func (g *graph) match(pattern string) ([]int, error) {
+	if node, err := g.existing(pattern); err == nil || !strings.ContainsAny(pattern, "*?") {
+		return []int{node}, err
+	}
+	expression := strings.NewReplacer(`\*`, ".*", `\?`, ".").Replace(regexp.QuoteMeta(pattern))
+	wildcard, err := regexp.Compile("(?is)^" + expression + "$")
+	if err != nil {
+		return nil, err
+	}
+	nodes := g.where(func(node int) bool { return wildcard.MatchString(g.Nodes[node].Name) })
+	if len(nodes) == 0 {
+		return nil, fmt.Errorf("no node matches %q", pattern)
+	}
+	return nodes, nil
+}
+
+func (g *graph) where(holds func(node int) bool) []int {
+	var nodes []int
+	for node := range g.Nodes {
+		if holds(node) {
+			nodes = append(nodes, node)
+		}
+	}
+	return nodes
+}
+
+func plainLink(a, b int) Link { return Link{A: a, B: b, Delay: defaultDelay, Weight: 1} }
+
+func ends(a, b int) [2]int { return [2]int{min(a, b), max(a, b)} }
+
+// link adds a link and reports true, unless it is a loop or its ends are joined
+// already. Of two links between the same nodes, the one a route would take stays.
+func (g *graph) link(link Link) bool {
+	i, known := g.linkIndex[ends(link.A, link.B)]
+	if known && link.Weight < g.Links[i].Weight {
+		g.Links[i] = link
+	}
+	if known || link.A == link.B {
+		return false
+	}
+	g.linkIndex[ends(link.A, link.B)] = len(g.Links)
+	g.Links = append(g.Links, link)
+	return true
+}
+
+// keepLargestComponent drops the nodes that the largest component cannot reach.
+func (g *graph) keepLargestComponent() {
+	neighbors := g.Neighbors()
+	seen := make([]bool, len(g.Nodes))
+	var largest []int
+	components := 0
+	for node := range g.Nodes {
+		if seen[node] {
+			continue
+		}
+		component, _ := breadthFirst(neighbors, node)
+		for _, member := range component {
+			seen[member] = true
+		}
+		if components++; len(component) > len(largest) {
+			largest = component
+		}
+	}
+	if components == 1 {
+		return
+	}
+	slices.Sort(largest)
+	dropped := g.where(func(node int) bool { _, kept := slices.BinarySearch(largest, node); return !kept })
+	g.notef("The graph has %d components; using the largest, with %d of %d nodes. Left out: %s.",
+		components, len(largest), len(g.Nodes), g.list(dropped))
+	g.keep(largest)
+}
+
+// keep renumbers the graph to a component, given in ascending order.
+func (g *graph) keep(component []int) {
+	nodes, links := g.Nodes, g.Links
+	g.Nodes, g.Links = nil, nil
+	clear(g.nodeIndex)
+	clear(g.linkIndex)
+	for _, old := range component {
+		node := g.node(nodes[old].Name)
+		g.Nodes[node] = nodes[old]
+	}
+	for _, link := range links {
+		if a, kept := g.nodeIndex[nodes[link.A].Name]; kept {
+			link.A, link.B = a, g.nodeIndex[nodes[link.B].Name]
+			g.link(link)
+		}
+	}
+}
+
+// list names the first few of nodes.
+func (g *graph) list(nodes []int) string {
+	const shown = 8
+	var names []string
+	for _, node := range nodes[:min(len(nodes), shown)] {
+		names = append(names, g.Nodes[node].Name)
+	}
+	if len(nodes) > shown {
+		return fmt.Sprintf("%s and %d more", strings.Join(names, ", "), len(nodes)-shown)
+	}
+	return strings.Join(names, ", ")
+}
