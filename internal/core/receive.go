@@ -44,10 +44,12 @@ func (w *Worker) onIncomingFrame(p *packet, face *Face, sender uint64, wire []by
 	traffic.InBytes += uint64(len(wire))
 	p.face, p.tour = face, tour{}
 	if len(wire) > ndn.MaxPacketSize {
-		return w.malformed(face, errTooLarge)
+		w.Malformed(face, errTooLarge)
+		return false
 	}
 	if err := p.frame.Parse(wire); err != nil {
-		return w.malformed(face, err)
+		w.Malformed(face, err)
+		return false
 	}
 	if p.frame.HasTxSequence && face.MTU != 0 {
 		w.acknowledge(face, p.frame.TxSequence)
@@ -56,7 +58,8 @@ func (w *Worker) onIncomingFrame(p *packet, face *Face, sender uint64, wire []by
 		return false
 	}
 	if err := p.parse(); err != nil {
-		return w.malformed(face, err)
+		w.Malformed(face, err)
+		return false
 	}
 	switch {
 	case p.frame.IsData():
@@ -70,12 +73,12 @@ func (w *Worker) onIncomingFrame(p *packet, face *Face, sender uint64, wire []by
 	return true
 }
 
-func (w *Worker) malformed(face *Face, err error) bool {
+// Malformed counts and reports input that does not parse.
+func (w *Worker) Malformed(face *Face, err error) {
 	w.Dropped(DropMalformed, 1)
 	if report := w.router.config.Malformed; report != nil {
 		report(face, err)
 	}
-	return false
 }
 
 // parse decodes the network packet in the frame.

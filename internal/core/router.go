@@ -78,7 +78,7 @@ type Unsolicited struct{ Local, Network bool }
 // DefaultSettings returns those of a router that caches like NFD with the given policy.
 func DefaultSettings(choice policy.Choice) Settings {
 	return Settings{
-		Capacity: 65536, CacheBytes: 1<<31 - 1, Rules: []Rule{{Policy: choice}}, Admit: true, Serve: true,
+		Capacity: 65536, CacheBytes: 4 << 30, Rules: []Rule{{Policy: choice}}, Admit: true, Serve: true,
 		MaxPending: 262144, MaxPendingPerFace: 32768, ReassemblyBytes: 16 << 20,
 	}
 }

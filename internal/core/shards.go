@@ -40,6 +40,7 @@ func (r *Router) reshard() {
 
 // A Batch carries packets from one worker to another.
 type Batch struct {
+	from        int
 	parcels     []parcel
 	bytes       []byte
 	downstreams []pit.Downstream
@@ -56,6 +57,9 @@ type parcel struct {
 // Len counts the packets.
 func (b *Batch) Len() int { return len(b.parcels) }
 
+// From returns the worker that filled the batch.
+func (b *Batch) From() int { return b.from }
+
 // Reset empties the batch for reuse.
 func (b *Batch) Reset() {
 	b.parcels, b.bytes, b.downstreams = b.parcels[:0], b.bytes[:0], b.downstreams[:0]
@@ -69,7 +73,7 @@ func (w *Worker) Outgoing(to int, spare func() *Batch) *Batch {
 	if b == nil || b.Len() == 0 {
 		return nil
 	}
-	w.outgoing[to] = spare()
+	b.from, w.outgoing[to] = w.id, spare()
 	return b
 }
 

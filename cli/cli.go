@@ -1,0 +1,57 @@
+// Package cli holds the commands of ndnd-cached. A custom build registers its
+// policies and then calls [Main].
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/version"
+)
+
+// Main runs the command that the program's arguments name, and exits.
+func Main() {
+	// The first signal ends the command's context; a second one ends the process.
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop)
+	err := rootCommand().ExecuteContext(ctx)
+	switch {
+	case err == nil:
+		os.Exit(0)
+	case ctx.Err() != nil && errors.Is(err, context.Canceled):
+		fmt.Fprintln(os.Stderr, "ndnd-cached: interrupted")
+		os.Exit(130)
+	}
+	fmt.Fprintln(os.Stderr, "ndnd-cached:", err)
+	os.Exit(1)
+}
+
+func rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "ndnd-cached",
+		Short:         "An NDN forwarder with pluggable caching, and the tools to compare policies",
+		Version:       version.String(),
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.SetFlagErrorFunc(explainFlagError)
+	addGroup(root, "Forwarding", append([]*cobra.Command{runCommand()}, resolverCommands()...))
+	addGroup(root, "Using a running forwarder", append(clientCommands(), benchCommands()...))
+	addGroup(root, "Experiments", append(experimentCommands(), policyCommands()...))
+	addGroup(root, "Maintenance", append(configCommands(), diskCommands()...))
+	return root
+}
+
+func addGroup(root *cobra.Command, title string, commands []*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
+	for _, command := range commands {
+		command.GroupID = title
+		root.AddCommand(command)
+	}
+}

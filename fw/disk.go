@@ -1,0 +1,5 @@
+package fw
+
+type diskTier struct{}
+
+func (f *Forwarder) startDisk() error { return nil }

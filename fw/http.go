@@ -1,0 +1,3 @@
+package fw
+
+func (f *Forwarder) startHTTP() error { return nil }

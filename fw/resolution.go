@@ -1,0 +1,5 @@
+package fw
+
+type resolution struct{}
+
+func (f *Forwarder) startResolution() error { return nil }

@@ -1,0 +1,69 @@
+// Package framing cuts a byte stream into NDN frames.
+package framing
+
+import (
+	"errors"
+	"io"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/tlv"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+)
+
+// A Reader's buffer starts small, and grows while reads fill it.
+const (
+	firstBuffer = 2 * ndn.MaxPacketSize
+	lastBuffer  = 256 << 10
+)
+
+var errTooLarge = errors.New("frame on a stream exceeds the maximum packet size")
+
+// Split passes each whole frame at the front of b to handle, and returns the
+// rest. After an error the next frame cannot be found, and the stream must end.
+func Split(b []byte, handle func(frame []byte)) (rest []byte, err error) {
+	for {
+		_, header, length, err := tlv.Header(b)
+		switch {
+		case errors.Is(err, tlv.ErrTruncated):
+			return b, nil
+		case err != nil:
+			return b, err
+		case length > ndn.MaxPacketSize-header:
+			return b, errTooLarge
+		case header+length > len(b):
+			return b, nil
+		}
+		handle(b[: header+length : header+length])
+		b = b[header+length:]
+	}
+}
+
+// A Reader reads frames in batches: call Fill, then Frames, and repeat.
+type Reader struct {
+	source io.Reader
+	buffer []byte
+	used   int
+}
+
+// NewReader returns a reader of source.
+func NewReader(source io.Reader) *Reader {
+	return &Reader{source: source, buffer: make([]byte, firstBuffer)}
+}
+
+// Fill waits for more bytes.
+func (r *Reader) Fill() error {
+	n, err := r.source.Read(r.buffer[r.used:])
+	if r.used += n; r.used == len(r.buffer) && len(r.buffer) < lastBuffer {
+		r.buffer = append(r.buffer, make([]byte, len(r.buffer))...)
+	}
+	if n > 0 {
+		return nil
+	}
+	return err
+}
+
+// Frames is [Split] on what has arrived. A frame is valid until handle returns.
+func (r *Reader) Frames(handle func(frame []byte)) error {
+	rest, err := Split(r.buffer[:r.used], handle)
+	r.used = copy(r.buffer, rest)
+	return err
+}
