@@ -22,6 +22,9 @@ type row struct {
 type lineFormat struct {
 	// first matches the line that a file of the format starts with.
 	first *regexp.Regexp
+	// damaged, for a format without a heading, matches a broken first row, which
+	// must not pass for a title.
+	damaged *regexp.Regexp
 	// parser returns what takes each row in turn.
 	parser func(g *graph) func(text string) error
 	// note says what the format leaves to be assumed.
@@ -31,10 +34,10 @@ type lineFormat struct {
 // lineFormats lists the formats from the easiest to recognise to the hardest.
 func lineFormats() []lineFormat {
 	return []lineFormat{
-		{miniNDNFirst, miniNDNParser, ""},
-		{ndnSIMFirst, ndnSIMParser, ""},
-		{routerMapFirst, routerMapParser, "A Rocketfuel router map has no delays; its links take 2 ms."},
-		{latencyMapFirst, latencyMapParser, ""},
+		{first: miniNDNFirst, parser: miniNDNParser},
+		{first: ndnSIMFirst, parser: ndnSIMParser},
+		{first: routerMapFirst, damaged: routerMapDamaged, parser: routerMapParser, note: "A Rocketfuel router map has no delays; its links take 2 ms."},
+		{first: latencyMapFirst, damaged: latencyMapDamaged, parser: latencyMapParser},
 	}
 }
 
@@ -84,13 +87,13 @@ func (g *graph) readRows(path string, rows []row) error {
 		if start < 0 {
 			continue
 		}
-		for _, title := range rows[:start] {
-			g.notef("Line %d, %.60q, is taken for a title.", title.line, title.text)
+		for ; start > 0 && (format.damaged == nil || !format.damaged.MatchString(rows[0].text)); rows, start = rows[1:], start-1 {
+			g.notef("Line %d, %.60q, is taken for a title.", rows[0].line, rows[0].text)
 		}
 		if format.note != "" {
 			g.notef("%s", format.note)
 		}
-		return g.parseRows(path, rows[start:], format.parser(g))
+		return g.parseRows(path, rows, format.parser(g))
 	}
 	return textfile.ErrorAt(path, rows[0].line, fmt.Errorf(
 		"%.60q starts no known format: Mini-NDN, ndnSIM, GraphML, a Rocketfuel .cch or a latency map", rows[0].text))

@@ -7,11 +7,13 @@ import (
 )
 
 var (
-	routerMapFirst  = regexp.MustCompile(`^-?\d+ (@.*->|=)`)
-	routerMapRow    = regexp.MustCompile(`^(\d+) @.*?->((?: ?<\d+>)*)(?: ?\{-?\d+\})* ?=`)
-	externalRouter  = regexp.MustCompile(`^-\d+ `)
-	routerNumber    = regexp.MustCompile(`\d+`)
-	latencyMapFirst = regexp.MustCompile(`^(\S+ \S+ |[^;]+;[^;]+; ?|[^,]+,[^,]+, ?)"?[\d.]+(?i: ?ms)?"?$`)
+	routerMapFirst    = regexp.MustCompile(`^-?\d+ (@.*->|=)`)
+	routerMapDamaged  = regexp.MustCompile(`^\d+ @|->`)
+	routerMapRow      = regexp.MustCompile(`^(\d+) @.*?->((?: ?<\d+>)*)(?: ?\{-?\d+\})* ?=`)
+	externalRouter    = regexp.MustCompile(`^-\d+ `)
+	routerNumber      = regexp.MustCompile(`\d+`)
+	latencyMapFirst   = regexp.MustCompile(`^(\S+ \S+ |[^;]+;[^;]+; ?|[^,]+,[^,]+, ?)"?[\d.]+(?i: ?ms)?"?$`)
+	latencyMapDamaged = regexp.MustCompile(`^\S+ \S+( \S*\d\S*)?$`)
 )
 
 // routerMapParser reads a Rocketfuel .cch. Routers of other networks, which have

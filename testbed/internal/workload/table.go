@@ -99,18 +99,22 @@ func asHeader(text string, separator rune, column string) (table, bool) {
 }
 
 // heads tells a header from a title or a key that happens to hold a column's
-// name: the lines above it are no rows, and most of those below it are.
+// name: the lines above it are no rows, and those below it are.
 func (t table) heads(above, below []line) bool {
 	fits := func(l line) bool {
 		row, err := splitRow(l.text, t.separator)
 		return err == nil && len(row) >= t.width && len(trimEmpty(row)) <= t.width && !isComment(l.text)
 	}
-	if t.width == 1 {
-		return !slices.ContainsFunc(above, func(l line) bool { return isWord(l.text) && !isComment(l.text) }) &&
-			(len(below) == 0 || slices.ContainsFunc(below, fits)) && commonSeparator(below) == 0
+	switch {
+	case len(below) == 0:
+		return len(above) == 0
+	case t.width == 1:
+		isKey := func(l line) bool { return isWord(l.text) && !isComment(l.text) }
+		return !slices.ContainsFunc(above, isKey) && commonSeparator(below) == 0
+	case t.separator == ' ' && commonSeparator(below) != ' ':
+		return false
 	}
-	return len(below) == 0 || slices.ContainsFunc(below[:min(len(below), 3)], fits) &&
-		(t.separator != ' ' || commonSeparator(below) == ' ')
+	return slices.ContainsFunc(below[:min(len(below), 3)], fits)
 }
 
 // columnName ignores letter case, spaces and punctuation.
