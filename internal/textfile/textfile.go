@@ -1,7 +1,7 @@
 // Package textfile turns a file as people save it into UTF-8 lines.
 //
 // It undoes gzip and bzip2, reads UTF-8, UTF-16 and UTF-32 with or without a
-// byte-order mark, takes a line that is not valid UTF-8 as Latin-1
+// byte-order mark, takes a byte that is not valid UTF-8 as Latin-1
 // (Windows-1252), and ends lines at LF, CRLF or CR.
 package textfile
 
@@ -93,9 +93,23 @@ func (r *Reader) Scan() bool {
 		return false
 	}
 	if !utf8.Valid(r.text) {
-		r.text, r.err = charmap.Windows1252.NewDecoder().Bytes(r.text)
+		r.text = mendLatin1(r.text)
 	}
-	return r.err == nil
+	return true
+}
+
+// mendLatin1 goes byte by byte, so that one stray byte in a UTF-8 line does not
+// garble the rest.
+func mendLatin1(text []byte) []byte {
+	var mended []byte
+	for len(text) > 0 {
+		r, size := utf8.DecodeRune(text)
+		if size == 1 {
+			r = charmap.Windows1252.DecodeByte(text[0])
+		}
+		mended, text = utf8.AppendRune(mended, r), text[size:]
+	}
+	return mended
 }
 
 // Text returns the current line without its ending.

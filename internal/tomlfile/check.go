@@ -58,6 +58,8 @@ func (c *checker) syntaxError(text []byte, syntax *unstable.ParserError) error {
 	switch {
 	case strings.ContainsAny(source, "“”‘’"):
 		hint = `; use straight quotes (")`
+	case strings.ContainsRune(source, '\u00a0'):
+		hint = "; replace the no-break space with a plain one"
 	case strings.Contains(value, `\`):
 		hint = "; put text with backslashes in single quotes"
 	case assigns && !strings.ContainsAny(value, `"'`):

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/ndnd-cached/ndnd-cached/internal/textfile"
 )
 
@@ -52,6 +54,8 @@ func readFile(path string) (*graph, error) {
 	} else if err != nil {
 		return nil, err
 	}
+	// macOS and other systems write an accented letter in two different ways.
+	text = norm.NFC.Bytes(text)
 	g := newGraph(filepath.Base(path))
 	if graphMLRoot.Match(text) {
 		err = g.readGraphML(path, text)

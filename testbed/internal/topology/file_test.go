@@ -55,6 +55,7 @@ func TestFilesAsPeopleSaveThemGiveTheSameGraph(t *testing.T) {
 	for clean, variants := range map[string][]string{
 		"[nodes]\né: _\nb: _\n[links]\né:b delay=5ms\n": {
 			"\ufeffMy network\r\n\r\n[Nodes]\r\né:\r\nb:\r\n[LINKS]\r\né : B  Delay = 5MS # slow\r\n",
+			"[nodes]\ne\u0301: _ caf\xe9\nb: _\n[links]\né:b delay=5ms\n",
 			"[nodes]\r\xe9: _\rb: _\r; note\r[links]\r\xe9:b delay=5ms",
 		},
 		"a,+x b 5\nb c 1.5\n": {"from;to;ms\na,+x;b;5\n;;\nb;c;1.5\n", "a,+x\tb\t5ms\n\nB\tc\t1.5\n"},

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/ndnd-cached/ndnd-cached/internal/suggest"
 )
 
@@ -53,6 +55,7 @@ func (g *graph) newNode(name string) int {
 
 // find looks a name up exactly, and failing that in any letter case.
 func (g *graph) find(name string) (int, bool) {
+	name = norm.NFC.String(name)
 	if node, ok := g.nodeIndex[name]; ok {
 		return node, true
 	}
@@ -65,7 +68,7 @@ func (g *graph) spelled(name string) int {
 	if node, ok := g.find(name); ok {
 		return node
 	}
-	return g.node(name)
+	return g.node(norm.NFC.String(name))
 }
 
 // existing returns the node called name, or an error that offers the choices.

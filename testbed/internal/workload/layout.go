@@ -42,15 +42,24 @@ func detect(spec Spec, sample []line) (layout, error) {
 		return layout{}, textfile.ErrorAt(spec.Trace, sample[0].number, noKeyColumn(spec, sample[0].text, separator))
 	}
 	keys := keysLayout()
-	if titles := leadingTitles(sample, isWord); !slices.ContainsFunc(sample[titles:], isPhrase) && len(sample) > 2*titles {
-		keys.titles = titles
-	}
+	keys.titles = max(oddOnesOut(sample, isWord), oddOnesOut(sample, isNumber))
 	return keys, nil
+}
+
+// oddOnesOut counts the lines at the top that lack what all the many keys below
+// them have in common.
+func oddOnesOut(sample []line, isKey func(string) bool) int {
+	titles := leadingTitles(sample, isKey)
+	odd := func(l line) bool { return !isKey(l.text) && !isComment(l.text) }
+	if len(sample) <= 2*titles || slices.ContainsFunc(sample[titles:], odd) {
+		return 0
+	}
+	return titles
 }
 
 func isWord(text string) bool { return !strings.ContainsAny(strings.TrimSpace(text), " \t") }
 
-func isPhrase(l line) bool { return !isWord(l.text) && !isComment(l.text) }
+func isNumber(text string) bool { return strings.Trim(text, "0123456789 \t\"") == "" }
 
 // leadingTitles counts the lines at the top that do not even look like a row.
 func leadingTitles(lines []line, looksLikeRow func(string) bool) int {

@@ -65,6 +65,12 @@ func TestKeysThatLookLikeHeadersStayKeys(t *testing.T) {
 	}
 }
 
+func TestWordAboveNumbersIsATitle(t *testing.T) {
+	if got, err := Inspect(Spec{Trace: save(t, "product\n7\n8\n7\n")}); err != nil || got.Requests != 3 || len(got.Notes) != 2 {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
 func TestClientsTimesAndSizesComeFromTheRows(t *testing.T) {
 	for _, text := range []string{csvTrace, clfTrace, squidTrace} {
 		got := take(t, Spec{Trace: save(t, text), Timestamps: true, Sizes: Sizes{Distribution: "trace"}}, 1000, 1, 10)
