@@ -6,7 +6,7 @@ import (
 )
 
 // The presets are the two scenarios of Anastasiades, Gomes, Gadow and Braun,
-// "Persistent Caching in Information-Centric Networks", section IV.A.
+// "Persistent Caching in Information-Centric Networking", section IV.A.
 const (
 	// Classes is the number of popularity classes of a preset.
 	Classes = 20
