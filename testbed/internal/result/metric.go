@@ -1,0 +1,66 @@
+package result
+
+import (
+	"maps"
+	"slices"
+)
+
+// A Metric is the name of a figure, as JSON and CSV give it.
+type Metric string
+
+// The metrics of every run. Counts cover the measured requests, not the warm-up.
+const (
+	// Requests counts requests for whole objects. Of them, Lost were given up
+	// after the last retransmission and Nacked were refused by the network.
+	Requests        Metric = "requests"
+	Lost            Metric = "lost"
+	Nacked          Metric = "nacked"
+	Retransmissions Metric = "retransmissions"
+
+	// HitRatio is the share of the Data delivered that came from a cache.
+	HitRatio Metric = "hit_ratio"
+	// MeanHops and TrueCost are the mean and the sum of the links that those Data crossed.
+	MeanHops Metric = "mean_hops"
+	TrueCost Metric = "true_cost"
+	// TrueCostSaving is the share of lce's true cost on the same seed that a run
+	// saved. It is there only if lce was measured too.
+	TrueCostSaving Metric = "saving"
+
+	// Latency runs from a request's first Interest to its last Data.
+	MeanLatency Metric = "mean_latency_ms"
+	P50Latency  Metric = "p50_latency_ms"
+	P95Latency  Metric = "p95_latency_ms"
+	P99Latency  Metric = "p99_latency_ms"
+
+	// ProducerLoad is the Interests that reached a producer, LinkLoad the packets
+	// on all links, and MaxLinkLoad those on the busiest, each per request.
+	ProducerLoad Metric = "producer_load"
+	LinkLoad     Metric = "link_load"
+	MaxLinkLoad  Metric = "max_link_load"
+	// Refreshes counts the Interests that the policy added.
+	Refreshes Metric = "refreshes"
+	// Copies is the mean number of caches that hold a packet that is cached at the end.
+	Copies Metric = "copies_per_content"
+)
+
+// Metrics lists the metrics that any row has: those of this package in the
+// order of their declaration, and then the others by name.
+func (s *Set) Metrics() []Metric {
+	present := map[Metric]bool{}
+	for _, row := range s.Rows {
+		for metric := range row.Metrics {
+			present[metric] = true
+		}
+	}
+	var list []Metric
+	for _, metric := range []Metric{
+		Requests, Lost, Nacked, Retransmissions, HitRatio, MeanHops, TrueCost, TrueCostSaving,
+		MeanLatency, P50Latency, P95Latency, P99Latency, ProducerLoad, LinkLoad, MaxLinkLoad, Refreshes, Copies,
+	} {
+		if present[metric] {
+			list = append(list, metric)
+			delete(present, metric)
+		}
+	}
+	return append(list, slices.Sorted(maps.Keys(present))...)
+}
