@@ -32,7 +32,7 @@ const (
 const (
 	MaxHops       = 255
 	MaxPopularity = 1 << 40
-	// MaxFields is the room for extension fields. Measurement may take two.
+	// MaxFields is the room for extension fields. The forwarder itself may take two.
 	MaxFields = 8
 )
 

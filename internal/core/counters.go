@@ -59,7 +59,9 @@ type Counters struct {
 	Refreshes uint64
 	// Steered counts Interests sent to a resolved copy, and Fallbacks those of them that failed.
 	Steered, Fallbacks uint64
-	BadTags            uint64
+	// Control counts the packets of name resolution that left on non-local faces.
+	Control uint64
+	BadTags uint64
 	// Drops is indexed by [Drop].
 	Drops [drops]uint64
 }
@@ -73,6 +75,7 @@ func (c *Counters) add(d *Counters) {
 	c.Refreshes += d.Refreshes
 	c.Steered += d.Steered
 	c.Fallbacks += d.Fallbacks
+	c.Control += d.Control
 	c.BadTags += d.BadTags
 	for reason, n := range d.Drops {
 		c.Drops[reason] += n

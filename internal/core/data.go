@@ -11,6 +11,7 @@ import (
 
 // A delivery is a Data as it is to go downstream.
 type delivery struct {
+	name           ndn.Name
 	wire           []byte
 	from           FaceID
 	congestionMark uint64
@@ -42,12 +43,12 @@ func (w *Worker) onIncomingData(p *packet, claimed []pit.Downstream) {
 	}
 
 	out := delivery{
-		wire: p.frame.Fragment, from: p.face.ID, congestionMark: p.frame.CongestionMark,
+		name: d.Name, wire: p.frame.Fragment, from: p.face.ID, congestionMark: p.frame.CongestionMark,
 		trace: w.readDataTags(p, &w.answer.Tags), upstream: &w.answer,
 	}
 	admit := w.router.settings.Admit && !p.frame.NoCache
-	w.cache(d.Name, store.Packet{Wire: out.wire, Key: policy.Key(p.hash), FreshUntil: w.freshUntil(d)}, admit, &out)
-	if admit && w.tier != nil && !scoped(d.Name) {
+	w.cache(store.Packet{Wire: out.wire, Key: policy.Key(p.hash), FreshUntil: w.freshUntil(d)}, admit, &out)
+	if admit && w.tier != nil && !confined(d.Name) {
 		w.tier.Offer(w.now, d, out.wire)
 	}
 	w.deliver(&out)
@@ -98,8 +99,9 @@ func served(downstreams []pit.Downstream, in *pit.In) bool {
 }
 
 // cache shows a Data, whose tags are in w.answer, to the placement, and stores it if that agrees.
-func (w *Worker) cache(name ndn.Name, packet store.Packet, admit bool, out *delivery) {
-	if isManagement(name) {
+func (w *Worker) cache(packet store.Packet, admit bool, out *delivery) {
+	name := out.name
+	if uncached(name) {
 		return
 	}
 	part, answer := w.store.PartitionFor(name), &w.answer
@@ -145,5 +147,5 @@ func (w *Worker) onOutgoingData(to *Face, who *pit.Downstream, out *delivery) {
 		w.frame.Tags = w.tagFields
 	}
 	to.workers[w.id].OutData++
-	w.send(to, out.from, &w.frame)
+	w.send(to, out.from, out.name, &w.frame)
 }

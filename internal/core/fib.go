@@ -57,6 +57,16 @@ func (r *Router) NextHops(prefix ndn.Name) []NextHop {
 // FIB yields each prefix with its [Router.NextHops], in no particular order.
 func (r *Router) FIB() iter.Seq2[ndn.Name, []NextHop] { return r.fib.All() }
 
+// Cost returns that of the cheapest next hop towards a name. Unlike other
+// methods, a worker's goroutine may call it, also from inside an [Agent].
+func (r *Router) Cost(name ndn.Name) (cost uint64, ok bool) {
+	hops, ok := r.fib.Longest(name)
+	if !ok {
+		return 0, false
+	}
+	return hops[0].Cost, true
+}
+
 // route returns the next hops for an Interest: those of the first hint that has any, or of its name.
 func (r *Router) route(i *ndn.Interest) (hops []NextHop) {
 	if len(i.ForwardingHint) == 0 {

@@ -20,7 +20,7 @@ type forwarding struct {
 	interest       ndn.Interest
 	wire           []byte
 	tags           tags.Set
-	traced         bool
+	flags          pit.Flags
 	congestionMark uint64
 	// cacheOnly is set when the Interest was steered to this router's store.
 	cacheOnly bool
@@ -61,7 +61,7 @@ func (w *Worker) onIncomingInterest(p *packet) {
 	}
 	if f.entry = entry; crowded || !w.hasRoomFor(f) {
 		w.Dropped(DropPITFull, 1)
-		w.sendNack(p.face, p.frame.Fragment, p.frame.PitToken, ndn.NackCongestion)
+		w.refuse(p, ndn.NackCongestion)
 		return
 	}
 	w.onContentStoreMiss(p, f, key)
@@ -130,18 +130,18 @@ func (w *Worker) loops(f *forwarding, hash uint64, e *pit.Entry) bool {
 func (w *Worker) onInterestLoop(p *packet) {
 	w.Dropped(DropLoop, 1)
 	if w.router.strategy(p.interest.Name).nacksLoops() {
-		w.sendNack(p.face, p.frame.Fragment, p.frame.PitToken, ndn.NackDuplicate)
+		w.refuse(p, ndn.NackDuplicate)
 	}
 }
 
-func (w *Worker) searches(name ndn.Name) bool { return w.router.settings.Serve && !isManagement(name) }
+func (w *Worker) searches(name ndn.Name) bool { return w.router.settings.Serve && !uncached(name) }
 
 // consultPolicy shows an Interest to the placement, and reports whether slot is to answer it.
 // It leaves the verdict in w.ask and the sender in w.requester.
 func (w *Worker) consultPolicy(p *packet, slot policy.Slot) (hit bool) {
 	ask, who := &w.ask, &w.requester
 	*ask = policy.Interest{Name: p.interest.Name, Key: policy.Key(p.hash), Slot: slot}
-	who.Face, who.Traced = p.face.ID, len(p.frame.Tags) > 0 && w.readInterestTags(p, &ask.Tags)
+	who.Face, who.Flags = p.face.ID, w.readInterestTags(p, &ask.Tags)
 	who.SetToken(p.frame.PitToken)
 
 	var part *store.Partition
@@ -150,7 +150,7 @@ func (w *Worker) consultPolicy(p *packet, slot policy.Slot) (hit bool) {
 	} else if part = w.store.PartitionOf(slot); p.interest.CanBePrefix {
 		ask.Name, ask.Key = w.store.Name(slot), w.store.Packet(slot).Key
 	}
-	if !isManagement(ask.Name) {
+	if !uncached(ask.Name) {
 		part.Placement.Interest(ask)
 	}
 	who.Request = ask.Request
@@ -168,7 +168,7 @@ func (w *Worker) onContentStoreHit(p *packet, slot policy.Slot) {
 		w.tier.Touch(w.store.Name(slot))
 	}
 	w.onOutgoingData(p.face, &w.requester, &delivery{
-		wire: w.store.Packet(slot).Wire, from: ContentStoreFace, placement: part.Placement, slot: slot,
+		name: p.interest.Name, wire: w.store.Packet(slot).Wire, from: ContentStoreFace, placement: part.Placement, slot: slot,
 		trace: trace{source: w.router.settings.TraceID},
 	})
 }
@@ -180,7 +180,7 @@ func (w *Worker) onRefresh(f *forwarding, key pit.Key) {
 		return
 	}
 	w.counters.Refreshes++
-	f.entry, f.tags, f.traced = w.insertEntry(f.interest.Name, key), w.ask.Up, w.requester.Traced
+	f.entry, f.tags, f.flags = w.insertEntry(f.interest.Name, key), w.ask.Up, w.requester.Flags
 	f.entry.Stage, f.interest.Nonce = pit.Forwarded, w.newNonce()
 	w.encode(f)
 	w.onOutgoingInterest(f, up)
@@ -193,7 +193,7 @@ func (w *Worker) onContentStoreMiss(p *packet, f *forwarding, key pit.Key) {
 		f.entry.CacheOnly = f.cacheOnly
 	}
 	e, who := f.entry, &w.requester
-	f.tags, f.traced = w.ask.Up, who.Traced
+	f.tags, f.flags = w.ask.Up, who.Flags
 	who.Nonce, who.Expiry, who.Up = f.interest.Nonce, w.now+f.interest.Lifetime, f.tags
 	w.setInRecord(e, f.from, f.wire, who)
 	w.schedule(e)
@@ -226,15 +226,18 @@ func (w *Worker) onOutgoingInterest(f *forwarding, to *Face) *pit.Out {
 	out.Nonce, out.Nack, out.Sent, out.Expiry = f.interest.Nonce, 0, w.now, w.now+f.interest.Lifetime
 
 	w.frame = ndn.Frame{Fragment: f.wire, CongestionMark: f.congestionMark}
-	if f.traced {
+	if f.flags.Traced {
 		f.tags.SetField(TraceHops, 0)
+	}
+	if f.flags.Resolved || w.agent != nil && !confined(f.interest.Name) {
+		f.tags.SetField(resolvedField, 0)
 	}
 	if !to.Local && !f.tags.Empty() {
 		w.tagFields = f.tags.AppendInterest(w.tagFields[:0])
 		w.frame.Tags = w.tagFields
 	}
 	to.workers[w.id].OutInterests++
-	w.send(to, f.from.ID, &w.frame)
+	w.send(to, f.from.ID, f.interest.Name, &w.frame)
 	return out
 }
 

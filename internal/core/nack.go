@@ -35,7 +35,7 @@ func (w *Worker) findNacked(p *packet) (*pit.Entry, *pit.Out) {
 // onOutgoingNack returns a downstream's own Interest to it and removes its in-record.
 func (w *Worker) onOutgoingNack(e *pit.Entry, in *pit.In, reason ndn.NackReason) {
 	if to := w.router.Face(in.Face); to != nil {
-		w.sendNack(to, w.pit.Interest(in), in.Token(), reason)
+		w.sendNack(to, w.pit.Name(e), w.pit.Interest(in), in.Token(), reason)
 	}
 	w.removeInRecord(e, in)
 }
@@ -48,10 +48,15 @@ func (w *Worker) nackAll(e *pit.Entry, reason ndn.NackReason) {
 	w.onInterestUnsatisfied(e)
 }
 
-func (w *Worker) sendNack(to *Face, interest, token []byte, reason ndn.NackReason) {
+// refuse returns an Interest that has no in-record.
+func (w *Worker) refuse(p *packet, reason ndn.NackReason) {
+	w.sendNack(p.face, p.interest.Name, p.frame.Fragment, p.frame.PitToken, reason)
+}
+
+func (w *Worker) sendNack(to *Face, name ndn.Name, interest, token []byte, reason ndn.NackReason) {
 	if to.Link == PointToPoint {
 		w.frame = ndn.Frame{Fragment: interest, PitToken: token, Nack: reason}
 		to.workers[w.id].OutNacks++
-		w.send(to, 0, &w.frame)
+		w.send(to, 0, name, &w.frame)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"errors"
 
+	"github.com/ndnd-cached/ndnd-cached/internal/pit"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/tags"
 )
@@ -16,6 +17,9 @@ const (
 	// TraceSource is the [Settings.TraceID] of the cache that answered. It is absent for the producer.
 	TraceSource tags.Field = 2
 )
+
+// resolvedField on an Interest says that it has passed an [Agent], so that only the edge resolves.
+const resolvedField tags.Field = 3
 
 // A trace is what a Data reports on arrival.
 type trace struct {
@@ -114,24 +118,24 @@ func (p *packet) believableTags() []byte {
 	return p.frame.Tags
 }
 
-// readInterestTags fills set with the policies' tags, and reports whether a trace is wanted.
-func (w *Worker) readInterestTags(p *packet, set *tags.Set) (traced bool) {
-	w.counters.BadTags += uint64(set.ParseInterest(p.believableTags()))
-	if _, traced = set.Field(TraceHops); traced {
+// readInterestTags fills set with the policies' tags, and returns the core's own.
+func (w *Worker) readInterestTags(p *packet, set *tags.Set) (flags pit.Flags) {
+	if fields := p.believableTags(); len(fields) > 0 {
+		w.counters.BadTags += uint64(set.ParseInterest(fields))
+		_, flags.Traced = set.Field(TraceHops)
+		_, flags.Resolved = set.Field(resolvedField)
 		set.DeleteField(TraceHops)
+		set.DeleteField(resolvedField)
 	}
-	return traced
+	return flags
 }
 
 // readDataTags fills set with the policies' tags, and returns the trace.
 func (w *Worker) readDataTags(p *packet, set *tags.Set) trace {
 	w.counters.BadTags += uint64(set.ParseData(p.believableTags()))
-	hops, traced := set.Field(TraceHops)
-	if !traced {
-		return trace{hops: 1}
-	}
+	hops, _ := set.Field(TraceHops)
 	source, _ := set.Field(TraceSource)
 	set.DeleteField(TraceHops)
 	set.DeleteField(TraceSource)
-	return trace{min(hops, tags.MaxHops), source}
+	return trace{min(max(hops, 1), tags.MaxHops), source}
 }

@@ -1,6 +1,10 @@
 package core
 
-import "github.com/ndnd-cached/ndnd-cached/ndn"
+import (
+	"crypto/sha256"
+
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+)
 
 // Encoded names.
 const (
@@ -21,8 +25,18 @@ func inScope(name ndn.Name, from, to *Face) bool {
 	return to.Local || !under(name, localhostPrefix) && (from.Local || !under(name, localhopPrefix))
 }
 
-// scoped reports whether a name is confined to this host or to its neighbours.
-func scoped(name ndn.Name) bool { return under(name, localhostPrefix) || under(name, localhopPrefix) }
+// IsControl reports whether a name is one of name resolution's own: RESOLVER/32=nrs/params-sha256=DIGEST.
+func IsControl(name ndn.Name) bool {
+	const marker = "\x20\x03nrs\x02\x20"
+	at := len(name) - len(marker) - sha256.Size
+	return at >= 0 && under(name[at:], marker)
+}
 
-// isManagement picks out the names that bypass the cache, so that watching a policy does not disturb it.
-func isManagement(name ndn.Name) bool { return under(name, managementPrefix) }
+// uncached picks out the names that bypass both tiers, the policies and the
+// resolver, so that watching or resolving does not disturb a cache.
+func uncached(name ndn.Name) bool { return under(name, managementPrefix) || IsControl(name) }
+
+// confined reports whether a name is kept from the disk tier and the resolver.
+func confined(name ndn.Name) bool {
+	return under(name, localhostPrefix) || under(name, localhopPrefix) || IsControl(name)
+}

@@ -9,7 +9,10 @@ import (
 
 // send encodes a frame for a face: whole if it fits, else in fragments or without optional headers.
 // from is reported to applications that ask for the incoming face.
-func (w *Worker) send(to *Face, from FaceID, f *ndn.Frame) {
+func (w *Worker) send(to *Face, from FaceID, name ndn.Name, f *ndn.Frame) {
+	if !to.Local && IsControl(name) {
+		w.counters.Control++
+	}
 	if to.LocalFields {
 		f.IncomingFace = uint64(from)
 	}

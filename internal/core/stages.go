@@ -58,8 +58,7 @@ func (w *Worker) onStageFailed(e *pit.Entry) {
 		w.onInterestUnsatisfied(e)
 		return
 	}
-	if e.Stage == pit.Steered {
-		w.onSteeringFailed(f)
+	if e.Stage != pit.Steered || !w.onSteeringFailed(f) {
+		w.advance(f)
 	}
-	w.advance(f)
 }

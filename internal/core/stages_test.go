@@ -64,13 +64,17 @@ type fixedAgent struct {
 	failed, stored int
 }
 
-func (a *fixedAgent) Steer(core.Time, *ndn.Interest, *core.Face, core.Ticket) core.Steering {
+func (a *fixedAgent) Steer(core.Time, *ndn.Interest, core.Ticket) core.Steering {
 	return a.Steering
 }
 
-func (a *fixedAgent) Failed(core.Time, ndn.Name) { a.failed++ }
-func (a *fixedAgent) Stored(ndn.Name)            { a.stored++ }
-func (a *fixedAgent) Evicted(ndn.Name)           { a.stored-- }
+func (a *fixedAgent) Failed(core.Time, *ndn.Interest, core.Ticket, uint32, bool) core.Steering {
+	a.failed++
+	return core.Steering{}
+}
+
+func (a *fixedAgent) Stored(ndn.Name)  { a.stored++ }
+func (a *fixedAgent) Evicted(ndn.Name) { a.stored-- }
 
 func TestSteeringFallsBackToTheName(t *testing.T) {
 	eachWorkerCount(t, func(t *testing.T, r *rig) {
@@ -90,6 +94,9 @@ func TestSteeringFallsBackToTheName(t *testing.T) {
 		r.wait(50 * ms)
 		r.P.expect("I /p/dead")
 		equal(t, "failed and stored", [2]int{agent.failed, agent.stored}, [2]int{2, 1})
+
+		r.B.ask("/p/passed", tagged(steered[0].Tags))
+		r.P.expect("I /p/passed")
 
 		agent.Steering = core.Steering{Later: true, Patience: 20 * ms}
 		r.A.ask("/p/unresolved")

@@ -18,16 +18,22 @@ const cacheOnlyComponent = "\x20\x05cache"
 type Agent interface {
 	// Watcher hears of the names that enter and leave the memory tier.
 	store.Watcher
-	// Steer is asked once about each missed Interest that has no hint and no scope.
-	Steer(now Time, i *ndn.Interest, from *Face, ticket Ticket) Steering
-	// Failed reports that an Interest was steered in vain, and now goes by its name.
-	Failed(now Time, name ndn.Name)
+	// Steer is asked once about each missed Interest that has no hint and no
+	// scope, and that has passed no other agent.
+	Steer(now Time, i *ndn.Interest, ticket Ticket) Steering
+	// Failed reports that an Interest was steered in vain: it was Nacked, or else
+	// the patience ran out. The agent answers as in Steer, and must bound its tries.
+	Failed(now Time, i *ndn.Interest, ticket Ticket, note uint32, nacked bool) Steering
 }
 
 // Steering is an [Agent]'s answer. The zero Steering means to forward by name.
 type Steering struct {
 	// Holder is one of the [Settings.Regions] of a router that has the Data.
 	Holder ndn.Name
+	// Publisher lets the holder pass the Interest on to a producer behind it.
+	Publisher bool
+	// Note comes back in [Agent.Failed].
+	Note uint32
 	// Later promises a call of [Worker.Resolved] with the ticket.
 	Later bool
 	// Patience is how long to wait for that call, or for the holder's Data.
@@ -39,10 +45,13 @@ func (w *Worker) SetAgent(a Agent) { w.agent, w.store.Watcher = a, a }
 
 // resolve reports whether an Interest was steered or waits to be.
 func (w *Worker) resolve(f *forwarding) bool {
-	if len(f.interest.ForwardingHint) > 0 || scoped(f.interest.Name) {
+	if f.flags.Resolved || len(f.interest.ForwardingHint) > 0 || confined(f.interest.Name) {
 		return false
 	}
-	s := w.agent.Steer(w.now, &f.interest, f.from, Ticket{w.id, f.entry.Ticket})
+	return w.follow(f, w.agent.Steer(w.now, &f.interest, Ticket{w.id, f.entry.Ticket}))
+}
+
+func (w *Worker) follow(f *forwarding, s Steering) bool {
 	if s.Later {
 		w.wait(f.entry, pit.Resolving, s.Patience)
 	}
@@ -70,8 +79,10 @@ func (w *Worker) steer(f *forwarding, s Steering) bool {
 		return false
 	}
 	steered := *f
-	w.hint = tlv.AppendHeader(w.hint[:0], tlv.Name, len(s.Holder)+len(cacheOnlyComponent))
-	w.hint = append(append(w.hint, s.Holder...), cacheOnlyComponent...)
+	if w.hint = append(w.hint[:0], s.Holder...); !s.Publisher {
+		w.hint = append(w.hint, cacheOnlyComponent...)
+	}
+	w.hint = tlv.Wrap(w.hint, 0, tlv.Name)
 	steered.interest.ForwardingHint, steered.interest.Nonce = w.hint, w.newNonce()
 	w.hinted = steered.interest.Append(w.hinted[:0])
 	steered.wire = w.hinted
@@ -79,16 +90,20 @@ func (w *Worker) steer(f *forwarding, s Steering) bool {
 		return false
 	}
 	w.counters.Steered++
+	f.entry.Note = s.Note
 	w.wait(f.entry, pit.Steered, s.Patience)
 	return true
 }
 
-func (w *Worker) onSteeringFailed(f *forwarding) {
-	w.counters.Fallbacks++
-	w.pit.ClearOuts(f.entry)
-	if w.agent != nil {
-		w.agent.Failed(w.now, f.interest.Name)
+// onSteeringFailed reports whether the agent has another try.
+func (w *Worker) onSteeringFailed(f *forwarding) bool {
+	e, nacked := f.entry, false
+	for out := range w.pit.Outs(e) {
+		nacked = out.Nack != 0
 	}
+	w.counters.Fallbacks++
+	w.pit.ClearOuts(e)
+	return w.agent != nil && w.follow(f, w.agent.Failed(w.now, &f.interest, Ticket{w.id, e.Ticket}, e.Note, nacked))
 }
 
 // hintArrived reports whether a hint names this router or a region that it is

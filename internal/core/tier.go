@@ -38,7 +38,7 @@ func (w *Worker) SetTier(t Tier) { w.tier = t }
 
 // read reports whether the tier has answered an Interest or will.
 func (w *Worker) read(f *forwarding) bool {
-	if !w.router.settings.Serve || scoped(f.interest.Name) {
+	if !w.router.settings.Serve || confined(f.interest.Name) {
 		return false
 	}
 	found, later := w.tier.Find(w.now, &f.interest, Ticket{w.id, f.entry.Ticket})
@@ -70,10 +70,10 @@ func (w *Worker) onTierHit(f *forwarding, found Found) bool {
 	w.onInterestSatisfied(f.entry, nil, &d)
 
 	hash := w.router.hash(d.Name)
-	out := delivery{wire: found.Wire, from: ContentStoreFace, trace: trace{source: w.router.settings.TraceID}}
+	out := delivery{name: d.Name, wire: found.Wire, from: ContentStoreFace, trace: trace{source: w.router.settings.TraceID}}
 	w.answer.Tags.Clear()
 	packet := store.Packet{Wire: found.Wire, Key: policy.Key(hash), FreshUntil: max(found.FreshUntil, 0)}
-	w.cache(d.Name, packet, w.router.settings.Admit && w.router.owner(hash) == w.id, &out)
+	w.cache(packet, w.router.settings.Admit && w.router.owner(hash) == w.id, &out)
 	w.deliver(&out)
 	return true
 }

@@ -42,6 +42,8 @@ type Progress struct {
 	Stage Stage
 	// CacheOnly forbids forwarding: the Interest was steered to this router's store.
 	CacheOnly bool
+	// Note is the resolver's own, while the stage is Steered.
+	Note uint32
 	// Patience is when a stage other than Forwarded is given up, or 0.
 	Patience time.Duration
 	// Suppression is the current window for retransmissions, or 0 for the first.

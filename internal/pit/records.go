@@ -26,13 +26,20 @@ type Downstream struct {
 	Face   FaceID
 	Expiry time.Duration
 	Nonce  uint32
-	// Traced asks for the measurement fields on the Data.
-	Traced      bool
+	Flags
 	tokenLength uint8
 	token       [32]byte
 	Request     policy.Request
 	// Up holds the tags that this downstream's Interest takes upstream.
 	Up tags.Set
+}
+
+// Flags are the pipeline's own fields on an Interest, which it passes upstream.
+type Flags struct {
+	// Traced asks for the measurement fields on the Data.
+	Traced bool
+	// Resolved says that a router downstream had the chance to resolve the name.
+	Resolved bool
 }
 
 // Token returns the PIT token to echo.

@@ -8,6 +8,8 @@ import (
 	"github.com/agnivade/levenshtein"
 )
 
+const maxListed = 30
+
 // Unknown returns an error such as
 //
 //	unknown policy "probecache"; did you mean "probcache"? (valid: lce, probcache)
@@ -21,5 +23,9 @@ func Unknown(kind, got string, choices []string) error {
 			hint, nearest = fmt.Sprintf("; did you mean %q?", choice), d
 		}
 	}
-	return fmt.Errorf("unknown %s %q%s (valid: %s)", kind, got, hint, strings.Join(choices, ", "))
+	valid := strings.Join(choices[:min(len(choices), maxListed)], ", ")
+	if len(choices) > maxListed {
+		valid += fmt.Sprintf(" and %d more", len(choices)-maxListed)
+	}
+	return fmt.Errorf("unknown %s %q%s (valid: %s)", kind, got, hint, valid)
 }
