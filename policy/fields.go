@@ -8,4 +8,5 @@ const (
 	fieldCapacity
 	fieldFromCache
 	fieldRefresh
+	fieldSaving
 )

@@ -47,4 +47,4 @@ func (q *queue) renew(slot Slot) {
 }
 
 // times scales a capacity to the size of a table, without overflow.
-func times(factor float64, capacity int) int { return int(min(factor*float64(capacity), 1<<31-2)) }
+func times(factor float64, capacity int) int { return int(min(factor*float64(capacity), 1<<30)) }
