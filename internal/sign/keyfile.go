@@ -1,0 +1,94 @@
+package sign
+
+import (
+	"crypto"
+	"crypto/x509"
+	"encoding/base64"
+	"encoding/pem"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+)
+
+// ParseKey reads an unencrypted private key in PEM, as openssl or "ndnd sec keygen" writes it.
+func ParseKey(text []byte) (*Key, error) {
+	for block, rest := pem.Decode(text); block != nil; block, rest = pem.Decode(rest) {
+		switch block.Type {
+		case "PRIVATE KEY", "EC PRIVATE KEY", "RSA PRIVATE KEY":
+			return parsePrivate(block.Bytes)
+		case "NDN KEY":
+			return parseNamedPrivate(block.Bytes)
+		}
+	}
+	return nil, errors.New("found no unencrypted private key in PEM; make one with: openssl genpkey -algorithm ed25519")
+}
+
+func parsePrivate(der []byte) (*Key, error) {
+	if key, err := x509.ParseECPrivateKey(der); err == nil {
+		return NewKey(key)
+	}
+	if key, err := x509.ParsePKCS1PrivateKey(der); err == nil {
+		return NewKey(key)
+	}
+	key, _ := x509.ParsePKCS8PrivateKey(der)
+	if signer, ok := key.(crypto.Signer); ok {
+		return NewKey(signer)
+	}
+	return nil, errors.New("the private key is damaged, encrypted, or not ECDSA, RSA or Ed25519")
+}
+
+func parseNamedPrivate(wire []byte) (*Key, error) {
+	var d ndn.Data
+	if err := d.Parse(wire); err != nil {
+		return nil, fmt.Errorf("the private key is damaged: %w", err)
+	}
+	key, err := parsePrivate(d.Content)
+	if err == nil {
+		key.public.Name = d.Name
+	}
+	return key, err
+}
+
+// ParsePublicKey reads a public key in PEM, or an NDN certificate as
+// "ndnsec cert-dump" or "ndnd sec sign-cert" writes it. The issuer of a certificate is not checked.
+func ParsePublicKey(text []byte) (PublicKey, error) {
+	block, _ := pem.Decode(text)
+	switch {
+	case block == nil:
+		if wire, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(string(text)), "")); err == nil && len(wire) > 0 {
+			return parseCertificate(wire)
+		}
+	case block.Type == "NDN CERT":
+		return parseCertificate(block.Bytes)
+	case block.Type == "PUBLIC KEY":
+		return parsePublic(block.Bytes)
+	case strings.HasSuffix(block.Type, "PRIVATE KEY") || block.Type == "NDN KEY":
+		return PublicKey{}, errors.New("this is a private key; give its certificate, or the output of: openssl pkey -pubout")
+	}
+	return PublicKey{}, errors.New("found neither a public key in PEM nor a certificate from ndnsec cert-dump")
+}
+
+func parsePublic(der []byte) (PublicKey, error) {
+	key, err := x509.ParsePKIXPublicKey(der)
+	if err != nil {
+		return PublicKey{}, fmt.Errorf("the public key is damaged: %w", err)
+	}
+	return newPublicKey(key)
+}
+
+// parseCertificate reads a Data named KEYNAME/issuer/version.
+func parseCertificate(wire []byte) (PublicKey, error) {
+	var d ndn.Data
+	if err := d.Parse(wire); err != nil {
+		return PublicKey{}, fmt.Errorf("the certificate is damaged: %w", err)
+	}
+	key, err := parsePublic(d.Content)
+	if err != nil {
+		return key, err
+	}
+	key.Name = d.Name.Prefix(-2)
+	key.Validity, err = FindValidity(d.SignatureInfo)
+	return key, err
+}
