@@ -1,0 +1,124 @@
+package scenario
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/suggest"
+	"github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+	"github.com/ndnd-cached/ndnd-cached/tags"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
+)
+
+// Topology is the table of that name. A file may also give just its source, as text.
+type Topology struct {
+	topology.Spec
+	// Profile names values for the delay, rate, loss and jitter that are not given.
+	Profile string `toml:"profile,omitempty"`
+	// Jitter is the mean of an exponential time that each packet adds to its link's delay.
+	Jitter *tomlfile.Duration `toml:"jitter,omitempty"`
+	// Queue is what may wait for a link of limited rate, in each direction.
+	Queue tomlfile.Size `toml:"queue,omitempty"`
+}
+
+const defaultQueue = 1_000_000
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (t *Topology) UnmarshalText(text []byte) error { return parse(&t.Source, string(text)) }
+
+func (t *Topology) applyProfile() error {
+	switch t.Profile = strings.ToLower(t.Profile); t.Profile {
+	case "":
+	case "wifi":
+		t.Delay = cmp.Or(t.Delay, new(tomlfile.Duration(2*time.Millisecond)))
+		t.Jitter = cmp.Or(t.Jitter, new(tomlfile.Duration(time.Millisecond)))
+		t.Rate = cmp.Or(t.Rate, new(topology.Rate(20e6)))
+		t.Loss = cmp.Or(t.Loss, new(topology.Loss(0.005)))
+	default:
+		return &tomlfile.KeyError{Key: "topology.profile", Err: suggest.Unknown("profile", t.Profile, []string{"wifi"})}
+	}
+	return nil
+}
+
+// describesLinks reports whether any property of a link is the user's, and not a default.
+func (t *Topology) describesLinks() bool {
+	set := func(link topology.LinkSpec) bool { return link.Properties != topology.Properties{} }
+	return topology.IsFile(t.Source) || t.Jitter != nil || t.Properties != topology.Properties{} || slices.ContainsFunc(t.Links, set)
+}
+
+// maxRoutes bounds the producers times the nodes.
+const maxRoutes = 2_000_000
+
+func (e *Experiment) planNetwork() error {
+	t := &e.Topology
+	if t.Source == "" && len(t.Links) == 0 {
+		t.Source = thesisTopology
+	}
+	if err := t.applyProfile(); err != nil {
+		return err
+	}
+	if t.Queue = cmp.Or(t.Queue, defaultQueue); t.Queue < ndn.MaxPacketSize {
+		return tomlfile.KeyErrorf("topology.queue", "want at least the %d bytes of one packet", ndn.MaxPacketSize)
+	}
+	graph, err := topology.Build(t.Spec)
+	if _, hasKey := errors.AsType[*tomlfile.KeyError](err); hasKey {
+		return inside("topology", err)
+	} else if err != nil {
+		return &tomlfile.KeyError{Key: "topology.source", Err: err}
+	}
+	e.Graph, e.Impaired, e.Notes = graph, t.describesLinks(), slices.Clone(graph.Notes)
+	producers := graph.Producers()
+	if len(producers)*len(graph.Nodes) > maxRoutes {
+		return tomlfile.KeyErrorf("topology.producers", "%d producers on %d nodes need more than the limit of %d routes; name fewer",
+			len(producers), len(graph.Nodes), maxRoutes)
+	}
+	for _, producer := range producers {
+		e.routes = append(e.routes, graph.RoutesTo(producer))
+	}
+	if hops, _ := e.farthest(); hops > tags.MaxHops {
+		return tomlfile.KeyErrorf("topology.source", "a route has %d hops; the limit is %d", hops, tags.MaxHops)
+	}
+	return nil
+}
+
+// farthest returns the most hops and the longest delay from a consumer to a producer.
+func (e *Experiment) farthest() (hops int, delay time.Duration) {
+	for _, consumer := range e.Graph.Consumers() {
+		for _, routes := range e.routes {
+			hops, delay = max(hops, routes[consumer].Hops), max(delay, routes[consumer].Delay)
+		}
+	}
+	return hops, delay
+}
+
+// Jitter returns the mean jitter of every link.
+func (e *Experiment) Jitter() time.Duration {
+	return time.Duration(*cmp.Or(e.Topology.Jitter, new(tomlfile.Duration)))
+}
+
+// Patience returns how long a consumer waits before it asks again. By default that
+// is four round trips and a margin, which is short only where losses are expected.
+func (e *Experiment) Patience() time.Duration {
+	if e.Timeout != 0 {
+		return time.Duration(e.Timeout)
+	}
+	margin, slowest := time.Second, time.Duration(0)
+	for _, link := range e.Graph.Links {
+		if link.Loss > 0 {
+			margin = 100 * time.Millisecond
+		}
+		if link.Rate > 0 {
+			slowest = max(slowest, time.Duration(8*float64(e.packetSize())/link.Rate*float64(time.Second)))
+		}
+	}
+	hops, delay := e.farthest()
+	sending := slowest * time.Duration(hops)
+	if e.Workload.Segmented() {
+		sending += slowest * time.Duration(e.Window)
+	}
+	return margin + 4*(2*(delay+e.Jitter()*time.Duration(hops))+sending)
+}

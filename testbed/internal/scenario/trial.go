@@ -1,0 +1,102 @@
+package scenario
+
+import (
+	"fmt"
+	"iter"
+	"math/rand/v2"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/config"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/network"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/workload"
+)
+
+// A Trial is one combination of an experiment with one seed. All that is random
+// in it follows from the seed, in the same way for every runner.
+type Trial struct {
+	*Experiment
+	// Index is that of the combination.
+	Index int
+	Seed  uint64
+	sized *topology.Topology
+}
+
+// Trials returns how many there are.
+func (e *Experiment) Trials() int { return len(e.Combinations) * e.Seeds }
+
+// Trial returns one of them, counting from 0.
+func (e *Experiment) Trial(n int) Trial {
+	index := n % len(e.Combinations)
+	return Trial{e, index, uint64(e.FirstSeed + n/len(e.Combinations)), e.Sized(e.Combinations[index].Capacity)}
+}
+
+// Combination returns the trial's point of the sweep.
+func (t Trial) Combination() result.Combination { return t.Combinations[t.Index] }
+
+func (t Trial) String() string { return fmt.Sprintf("%s, seed %d", t.Combination(), t.Seed) }
+
+func (t Trial) derive(purpose string, index int) uint64 {
+	return xxh3.HashString(fmt.Sprint(purpose, " ", index, " ", t.Seed))
+}
+
+// Rand returns a source that is independent of those for other purposes and indexes.
+func (t Trial) Rand(purpose string, index int) *rand.Rand {
+	return rand.New(rand.NewPCG(t.derive(purpose, index), 0))
+}
+
+// Open starts the trial's requests.
+func (t Trial) Open() (*workload.Stream, error) {
+	return workload.Open(t.Law(t.Combination()), len(t.Graph.Consumers()), t.Seed)
+}
+
+// Law returns the workload of a combination.
+func (e *Experiment) Law(c result.Combination) workload.Spec {
+	spec := e.Workload
+	if spec.Contents = e.Contents; c.Alpha != nil {
+		spec.Alpha = *c.Alpha
+	}
+	return spec
+}
+
+// Router returns a router's settings, without its listeners and routes. Its
+// trace id is its node plus 1.
+func (t Trial) Router(node int) config.Daemon {
+	c, cfg := t.Combination(), config.Default()
+	cfg.Seed, cfg.TraceID = int64(t.derive("router", node)>>1|1), uint32(node+1)
+	cfg.Cache.Policy, cfg.Cache.Centrality = c.Policy, t.betweenness()[node]
+	if c.Replacement != placementName(c.Policy) {
+		cfg.Cache.Replacement = c.Replacement
+	}
+	cfg.Cache.Capacity = min(t.sized.Capacity(node, c.Capacity), config.MaxCapacity)
+	cfg.Limits.CacheBytes = MaxFootprint
+	return cfg
+}
+
+// Prefix returns the name under which a producer, counted from 0, has its objects.
+func Prefix(producer int) ndn.Name {
+	return ndn.Name{}.Append(ndn.Generic.Text(fmt.Sprint("p", producer)))
+}
+
+// Routes yields each producer's prefix with a router's next hop to it.
+func (e *Experiment) Routes(node int) iter.Seq2[ndn.Name, topology.Hop] {
+	return func(yield func(ndn.Name, topology.Hop) bool) {
+		for producer, routes := range e.routes {
+			if !yield(Prefix(producer), routes[node].Next) {
+				return
+			}
+		}
+	}
+}
+
+// Shape returns how a link treats the frames that one of its ends sends.
+func (t Trial) Shape(link, from int) network.Shape {
+	s := network.Shape{Link: t.Graph.Links[link], Jitter: t.Jitter(), Queue: int(t.Topology.Queue)}
+	if s.Loss > 0 || s.Jitter > 0 {
+		s.Rand = t.Rand("link", link*len(t.Graph.Nodes)+from)
+	}
+	return s
+}

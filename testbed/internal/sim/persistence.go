@@ -1,0 +1,3 @@
+package sim
+
+func (s *simulation) attachPersistence() error { return nil }

@@ -1,0 +1,3 @@
+package sim
+
+func (s *simulation) attachResolution() error { return nil }

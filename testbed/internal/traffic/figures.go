@@ -1,0 +1,151 @@
+package traffic
+
+import (
+	"time"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
+)
+
+// A tally is what the hosts count after the warm-up.
+type tally struct {
+	requests, lost, nacked, retransmissions uint64
+	delivered, hits, hops, produced         uint64
+	served                                  []uint64 // by node
+	latency                                 histogram
+	began, ended                            time.Duration
+}
+
+func (t *tally) data(hops uint64, source int) {
+	t.delivered++
+	t.hops += hops
+	if source >= 0 {
+		t.hits++
+		t.served[source]++
+	}
+}
+
+func (t *tally) request(now time.Duration, f *fetch) {
+	t.requests, t.ended = t.requests+1, now
+	switch {
+	case f.nacked:
+		t.nacked++
+	case f.lost:
+		t.lost++
+	default:
+		t.latency.add(now - f.began)
+	}
+}
+
+// Span returns how long the measured requests took together.
+func (h *Hosts) Span() time.Duration { return h.tally.ended - h.tally.began }
+
+// A Reading holds the routers' counters at one moment.
+type Reading struct {
+	graph          *topology.Topology
+	hits, searches []uint64 // by node
+	packets, bytes []uint64 // by link
+	refreshes      uint64
+}
+
+// NewReading returns a reading of zeros.
+func NewReading(graph *topology.Topology) *Reading {
+	nodes, links := len(graph.Nodes), len(graph.Links)
+	return &Reading{
+		graph: graph, hits: make([]uint64, nodes), searches: make([]uint64, nodes),
+		packets: make([]uint64, links), bytes: make([]uint64, links),
+	}
+}
+
+// Router records the counters of a router's pipeline.
+func (r *Reading) Router(node int, c core.Counters) {
+	r.hits[node], r.searches[node] = c.Hits+c.TierHits, c.Hits+c.Misses
+	r.refreshes += c.Refreshes
+}
+
+// Face records the counters of a router's face. What a host sent counts as the router received it.
+func (r *Reading) Face(to topology.Hop, t core.Traffic) {
+	r.packets[to.Link] += t.OutInterests + t.OutData + t.OutNacks
+	r.bytes[to.Link] += t.OutBytes
+	if r.graph.Nodes[to.Node].Role != topology.Router {
+		r.packets[to.Link] += t.InInterests + t.InData + t.InNacks
+		r.bytes[to.Link] += t.InBytes
+	}
+}
+
+// A Census counts the copies of the packets in the caches. The zero Census is empty.
+type Census struct {
+	copies int
+	names  map[uint64]struct{}
+}
+
+// Add counts one cached packet.
+func (c *Census) Add(name ndn.Name) {
+	if c.names == nil {
+		c.names = map[uint64]struct{}{}
+	}
+	c.copies++
+	c.names[xxh3.Hash(name)] = struct{}{}
+}
+
+// Result sums up a trial, given readings from the end of its warm-up and from its end.
+func (h *Hosts) Result(before, after *Reading, cached *Census) result.Run {
+	t := &h.tally
+	run := result.Run{Combination: h.trial.Index, Seed: h.trial.Seed}
+	var allLinks, busiest uint64
+	for link := range after.packets {
+		packets := after.packets[link] - before.packets[link]
+		allLinks, busiest = allLinks+packets, max(busiest, packets)
+		run.Links = append(run.Links, result.Link[float64]{
+			Packets: result.Ratio(packets, t.requests), Bytes: result.Ratio(after.bytes[link]-before.bytes[link], t.requests),
+		})
+	}
+	run.Routers, run.Levels = h.caches(before, after)
+	run.Metrics = map[result.Metric]float64{
+		result.Requests:        float64(t.requests),
+		result.Lost:            float64(t.lost),
+		result.Nacked:          float64(t.nacked),
+		result.Retransmissions: float64(t.retransmissions),
+		result.HitRatio:        result.Ratio(t.hits, t.delivered),
+		result.MeanHops:        result.Ratio(t.hops, t.delivered),
+		result.TrueCost:        float64(t.hops),
+		result.MeanLatency:     t.latency.all.milliseconds(),
+		result.P50Latency:      t.latency.quantile(0.50),
+		result.P95Latency:      t.latency.quantile(0.95),
+		result.P99Latency:      t.latency.quantile(0.99),
+		result.ProducerLoad:    result.Ratio(t.produced, t.requests),
+		result.LinkLoad:        result.Ratio(allLinks, t.requests),
+		result.MaxLinkLoad:     result.Ratio(busiest, t.requests),
+		result.Refreshes:       float64(after.refreshes - before.refreshes),
+		result.Copies:          result.Ratio(cached.copies, len(cached.names)),
+	}
+	h.notifyReport(&run)
+	return run
+}
+
+func (h *Hosts) caches(before, after *Reading) (routers []result.Router[float64], levels []result.Level[float64]) {
+	type counts struct{ hits, searches, served uint64 }
+	var byLevel []counts
+	t, levelOf := &h.tally, h.trial.Graph.Levels()
+	for _, node := range h.trial.Graph.Routers() {
+		c := counts{after.hits[node] - before.hits[node], after.searches[node] - before.searches[node], t.served[node]}
+		routers = append(routers, result.Router[float64]{
+			Node: node, HitRatio: result.Ratio(c.hits, c.searches), Served: result.Ratio(c.served, t.delivered),
+		})
+		for len(byLevel) < levelOf[node] {
+			byLevel = append(byLevel, counts{})
+		}
+		sum := &byLevel[levelOf[node]-1]
+		*sum = counts{sum.hits + c.hits, sum.searches + c.searches, sum.served + c.served}
+	}
+	for i, c := range byLevel {
+		levels = append(levels, result.Level[float64]{
+			Level: i + 1, HitRatio: result.Ratio(c.hits, c.searches), Served: result.Ratio(c.served, t.delivered),
+		})
+	}
+	return routers, levels
+}

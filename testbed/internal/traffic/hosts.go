@@ -1,0 +1,149 @@
+// Package traffic is the consumers and producers of a trial, and what they
+// measure. It does no I/O, so the simulator and the testbed run the same code.
+package traffic
+
+import (
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+	"github.com/ndnd-cached/ndnd-cached/tags"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/network"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/scenario"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/workload"
+)
+
+// Hosts are all consumers and producers of a trial. They are not safe for concurrent use.
+type Hosts struct {
+	trial     scenario.Trial
+	clock     *network.Clock
+	catalogue *Catalogue
+	consumers []int       // their nodes
+	ports     []core.Port // by consumer
+
+	stream   *workload.Stream
+	upcoming workload.Request
+	due      time.Duration // of the upcoming request
+	gaps     *rand.Rand
+	arrival  *network.Alarm
+	// started and active count requests, of which total are to be made.
+	started, active, total int
+	err                    error
+
+	pending
+	tally     tally
+	observers []Observer
+
+	frame          ndn.Frame
+	interest       ndn.Interest
+	data           ndn.Data
+	tags           tags.Set
+	header, packet []byte
+}
+
+// New returns the hosts of a trial, which the caller attaches, starts and at last closes.
+func New(t scenario.Trial, clock *network.Clock) (*Hosts, error) {
+	stream, err := t.Open()
+	if err != nil {
+		return nil, err
+	}
+	h := &Hosts{
+		trial: t, clock: clock, catalogue: NewCatalogue(t), consumers: t.Graph.Consumers(),
+		stream: stream, gaps: t.Rand("arrivals", 0), total: t.Warmup + t.Requests,
+		tally: tally{served: make([]uint64, len(t.Graph.Nodes))},
+	}
+	h.ports = make([]core.Port, len(h.consumers))
+	h.arrival = clock.NewAlarm(h.onArrival)
+	h.pending = newPending(t, clock.NewAlarm(h.onTimeout))
+	return h, nil
+}
+
+// Attach connects a consumer or a producer: it sends to port, and receives through the result.
+func (h *Hosts) Attach(node int, port core.Port) network.Receiver {
+	index, isConsumer := slices.BinarySearch(h.consumers, node)
+	if !isConsumer {
+		return &producer{h, port}
+	}
+	h.ports[index] = port
+	return &consumer{h, index}
+}
+
+// Start schedules the first request.
+func (h *Hosts) Start() {
+	h.due = h.clock.Now()
+	if h.draw() {
+		h.arrival.RingBy(h.due)
+	}
+}
+
+// Measuring reports whether the warm-up is over.
+func (h *Hosts) Measuring() bool { return h.started > h.trial.Warmup }
+
+// Ended returns how many requests have ended, in whatever way.
+func (h *Hosts) Ended() int { return h.started - h.active }
+
+// Done reports whether all requests have ended, or the workload has failed.
+func (h *Hosts) Done() bool { return h.active == 0 && h.started == h.total || h.err != nil }
+
+// Err returns the workload's failure, if there was one.
+func (h *Hosts) Err() error { return h.err }
+
+// Close releases the workload.
+func (h *Hosts) Close() { h.stream.Close() }
+
+// draw reads the upcoming request and its time, and reports whether there is one.
+func (h *Hosts) draw() bool {
+	if h.started == h.total || h.err != nil {
+		return false
+	}
+	previous := h.upcoming.Time
+	if h.upcoming, h.err = h.stream.Next(); h.err != nil || h.started == 0 {
+		return h.err == nil
+	}
+	switch h.trial.Arrivals {
+	case scenario.Poisson:
+		h.due += time.Duration(h.gaps.ExpFloat64() / h.trial.Rate * float64(time.Second))
+	case scenario.Constant:
+		h.due += time.Duration(float64(time.Second) / h.trial.Rate)
+	case scenario.Timed:
+		h.due += h.upcoming.Time - previous
+	}
+	return true
+}
+
+func (h *Hosts) onArrival(now time.Duration) {
+	h.begin(now)
+	if h.trial.Arrivals != scenario.Sequential && h.draw() {
+		h.arrival.RingBy(h.due)
+	}
+}
+
+func (h *Hosts) begin(now time.Duration) {
+	if h.started == h.trial.Warmup {
+		h.tally.began = now
+		h.notifyBegin()
+	}
+	h.started++
+	h.active++
+	f := h.fetches.get()
+	*f = fetch{Request: h.upcoming, began: now, counts: h.Measuring()}
+	h.advance(now, f)
+}
+
+func (h *Hosts) end(now time.Duration, f *fetch) {
+	if f.counts {
+		h.tally.request(now, f)
+	}
+	h.active--
+	h.fetches.put(f)
+	if h.trial.Arrivals == scenario.Sequential && h.draw() {
+		h.begin(now)
+	}
+}
+
+func (h *Hosts) send(port core.Port, f *ndn.Frame) {
+	h.header = f.AppendHeader(h.header[:0])
+	port.Send(0, h.header, f.Fragment)
+}
