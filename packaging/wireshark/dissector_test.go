@@ -147,7 +147,7 @@ func TestDamageIsJudgedAsARouterJudgesIt(t *testing.T) {
 	refused := 0
 	for i, flagged := range dissect(t, forge(t, "-u", "40000,6363", payloads...), "ndntags.bad_tag") {
 		var f ndn.Frame
-		if f.Parse(payloads[i]) != nil || !f.IsData() || !onlyTags(f.Tags) {
+		if f.Parse(payloads[i]) != nil || new(ndn.Data).Parse(f.Fragment) != nil || !onlyTags(f.Tags) {
 			continue
 		}
 		bad := new(tags.Set).ParseData(f.Tags)
