@@ -186,15 +186,19 @@ func (f *Frame) Append(dst []byte) []byte { return append(f.AppendHeader(dst), f
 // AppendHeader appends all of the frame that precedes the bytes of Fragment.
 // That is nothing if no header is set: the packet then travels bare.
 func (f *Frame) AppendHeader(dst []byte) []byte {
-	var scratch [256]byte
-	fields := f.appendFields(scratch[:0])
-	if len(fields) == 0 && len(f.Fragment) > 0 {
+	start := len(dst)
+	if dst = f.appendFields(dst); len(dst) == start && f.isPacket() {
 		return dst
 	}
 	if len(f.Fragment) > 0 {
-		fields = tlv.AppendHeader(fields, tlv.Fragment, len(f.Fragment))
+		dst = tlv.AppendHeader(dst, tlv.Fragment, len(f.Fragment))
 	}
-	return append(tlv.AppendHeader(dst, tlv.LpPacket, len(fields)+len(f.Fragment)), fields...)
+	return tlv.InsertHeader(dst, start, tlv.LpPacket, len(dst)-start+len(f.Fragment))
+}
+
+func (f *Frame) isPacket() bool {
+	_, _, rest, err := tlv.Next(f.Fragment)
+	return (f.IsInterest() || f.IsData()) && err == nil && len(rest) == 0
 }
 
 func (f *Frame) appendFields(dst []byte) []byte {

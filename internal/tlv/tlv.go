@@ -155,11 +155,15 @@ func AppendNumberValue(dst []byte, v uint64) []byte {
 	return dst
 }
 
-// Wrap turns dst[start:] into the value of an element, by moving it up to make
-// room for the header.
+// Wrap turns dst[start:] into the value of an element.
 func Wrap(dst []byte, start int, typ uint32) []byte {
+	return InsertHeader(dst, start, typ, len(dst)-start)
+}
+
+// InsertHeader moves dst[start:] up, and puts a type and a length before it.
+func InsertHeader(dst []byte, start int, typ uint32, length int) []byte {
 	var scratch [10]byte
-	header := AppendHeader(scratch[:0], typ, len(dst)-start)
+	header := AppendHeader(scratch[:0], typ, length)
 	dst = append(dst, header...)
 	copy(dst[start+len(header):], dst[start:])
 	copy(dst[start:], header)
