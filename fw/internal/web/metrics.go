@@ -21,23 +21,23 @@ const (
 	maxLabelledFaces = 100
 )
 
-// Metrics takes the samples of one scrape.
-type Metrics struct{ out chan<- prometheus.Metric }
+// A scrape takes the samples for one request.
+type scrape struct{ out chan<- prometheus.Metric }
 
-// A Family adds one sample of a metric, with a value for each of its labels.
-type Family func(value float64, labels ...string)
+// A family adds one sample of a metric, with a value for each of its labels.
+type family func(value float64, labels ...string)
 
-// Counter declares a metric that only grows. The name gets the project's prefix.
-func (m Metrics) Counter(name, help string, labels ...string) Family {
-	return m.family(prometheus.CounterValue, name, help, labels)
+// counter declares a metric that only grows. The name gets the project's prefix.
+func (m scrape) counter(name, help string, labels ...string) family {
+	return m.declare(prometheus.CounterValue, name, help, labels)
 }
 
-// Gauge declares a metric that can also fall. The name gets the project's prefix.
-func (m Metrics) Gauge(name, help string, labels ...string) Family {
-	return m.family(prometheus.GaugeValue, name, help, labels)
+// gauge declares a metric that can also fall. The name gets the project's prefix.
+func (m scrape) gauge(name, help string, labels ...string) family {
+	return m.declare(prometheus.GaugeValue, name, help, labels)
 }
 
-func (m Metrics) family(kind prometheus.ValueType, name, help string, labels []string) Family {
+func (m scrape) declare(kind prometheus.ValueType, name, help string, labels []string) family {
 	desc := prometheus.NewDesc(namespace+name, help, labels, nil)
 	return func(value float64, labels ...string) {
 		for i, label := range labels {
@@ -60,56 +60,52 @@ type collector Source
 func (collector) Describe(chan<- *prometheus.Desc) {}
 
 func (c collector) Collect(out chan<- prometheus.Metric) {
-	m, s := Metrics{out}, Source(c).snapshot()
-	m.Gauge("build_info", "The running release, as a label.", "version")(1, version.String())
-	m.Gauge("workers", "Forwarding threads.")(float64(s.workers))
+	m, s := scrape{out}, Source(c).snapshot()
+	m.gauge("build_info", "The running release, as a label.", "version")(1, version.String())
+	m.gauge("workers", "Forwarding threads.")(float64(s.workers))
 	m.pipeline(&s)
 	m.cache(&s)
 	m.policies(&s)
 	m.faceCounts(s.faces)
 	m.faceTraffic(s.faces)
-	for _, extra := range c.Extras {
-		extra(m)
-	}
+	m.resolution(&s, c.Resolution())
 }
 
-func (m Metrics) pipeline(s *snapshot) {
+func (m scrape) pipeline(s *snapshot) {
 	traffic(&s.Traffic,
-		m.Counter("packets_total", "Packets on all faces, closed ones too.", "direction", "type"),
-		m.Counter("bytes_total", "Bytes on all faces, closed ones too.", "direction"))
-	drops := m.Counter("drops_total", "Packets that went no further.", "reason")
+		m.counter("packets_total", "Packets on all faces, closed ones too.", "direction", "type"),
+		m.counter("bytes_total", "Bytes on all faces, closed ones too.", "direction"))
+	drops := m.counter("drops_total", "Packets that went no further.", "reason")
 	for reason, n := range s.Drops {
 		drops(float64(n), core.Drop(reason).String())
 	}
-	ended := m.Counter("interests_ended_total", "Interests answered from the cache, and PIT entries that ended.", "outcome")
+	ended := m.counter("interests_ended_total", "Interests answered from the cache, and PIT entries that ended.", "outcome")
 	ended(float64(s.Satisfied), "satisfied")
 	ended(float64(s.Unsatisfied), "unsatisfied")
-	m.Counter("bad_tags_total", "Caching tags that were malformed or out of bounds.")(float64(s.BadTags))
-	m.Counter("refreshes_total", "Interests that a caching policy added.")(float64(s.Refreshes))
-	m.Counter("steered_total", "Interests sent to a copy that name resolution found.")(float64(s.Steered))
-	m.Counter("steering_fallbacks_total", "Steered Interests that then had to follow the FIB.")(float64(s.Fallbacks))
-	m.Gauge("fib_entries", "Prefixes in the FIB.")(float64(s.FIBEntries))
-	m.Gauge("pit_entries", "Entries in the PIT.")(float64(s.PITEntries))
-	m.Gauge("reassembly_bytes", "Memory held by incomplete fragmented packets.")(float64(s.ReassemblyBytes))
+	m.counter("bad_tags_total", "Caching tags that were malformed or out of bounds.")(float64(s.BadTags))
+	m.counter("refreshes_total", "Interests that a caching policy added.")(float64(s.Refreshes))
+	m.gauge("fib_entries", "Prefixes in the FIB.")(float64(s.FIBEntries))
+	m.gauge("pit_entries", "Entries in the PIT.")(float64(s.PITEntries))
+	m.gauge("reassembly_bytes", "Memory held by incomplete fragmented packets.")(float64(s.ReassemblyBytes))
 }
 
-func (m Metrics) cache(s *snapshot) {
-	m.Counter("cache_lookups_total", "Interests that searched the cache.")(float64(s.Hits + s.Misses))
-	hits := m.Counter("cache_hits_total", "Interests answered from the cache.", "tier")
+func (m scrape) cache(s *snapshot) {
+	m.counter("cache_lookups_total", "Interests that searched the cache.")(float64(s.Hits + s.Misses))
+	hits := m.counter("cache_hits_total", "Interests answered from the cache.", "tier")
 	hits(float64(s.Hits), "memory")
 	hits(float64(s.TierHits), "disk")
-	m.Gauge("memory_packets", "Packets cached in memory.")(float64(s.CachedPackets))
-	m.Gauge("memory_bytes", "Bytes cached in memory.")(float64(s.CachedBytes))
-	m.Gauge("memory_capacity_packets", "Packets that the cache in memory may hold.")(float64(s.settings.Capacity))
-	m.Gauge("memory_capacity_bytes", "Bytes that the cache in memory may hold.")(float64(s.settings.CacheBytes))
+	m.gauge("memory_packets", "Packets cached in memory.")(float64(s.CachedPackets))
+	m.gauge("memory_bytes", "Bytes cached in memory.")(float64(s.CachedBytes))
+	m.gauge("memory_capacity_packets", "Packets that the cache in memory may hold.")(float64(s.settings.Capacity))
+	m.gauge("memory_capacity_bytes", "Bytes that the cache in memory may hold.")(float64(s.settings.CacheBytes))
 }
 
-func (m Metrics) policies(s *snapshot) {
+func (m scrape) policies(s *snapshot) {
 	by := []string{"prefix", "policy", "replacement"}
-	packets := m.Gauge("policy_packets", "Packets in memory under a policy.", by...)
-	admitted := m.Counter("policy_admissions_total", "Data that a policy stored.", by...)
-	declined := m.Counter("policy_refusals_total", "Data that a policy chose not to store.", by...)
-	evicted := m.Counter("policy_evictions_total", "Packets that a policy evicted.", by...)
+	packets := m.gauge("policy_packets", "Packets in memory under a policy.", by...)
+	admitted := m.counter("policy_admissions_total", "Data that a policy stored.", by...)
+	declined := m.counter("policy_refusals_total", "Data that a policy chose not to store.", by...)
+	evicted := m.counter("policy_evictions_total", "Packets that a policy evicted.", by...)
 	for i, rule := range s.settings.Rules {
 		labels, counters := []string{rule.Prefix.String(), rule.Policy.Placement(), rule.Policy.Replacement()}, s.Policies[i]
 		packets(float64(counters.Packets), labels...)
@@ -119,43 +115,40 @@ func (m Metrics) policies(s *snapshot) {
 	}
 }
 
-func (m Metrics) faceCounts(faces []face.Info) {
+func (m scrape) faceCounts(faces []face.Info) {
 	counts := map[[2]string]int{}
 	for i := range faces {
 		counts[[2]string{scheme(&faces[i]), persistency(&faces[i])}]++
 	}
-	open := m.Gauge("faces", "Open faces.", "scheme", "persistency")
+	open := m.gauge("faces", "Open faces.", "scheme", "persistency")
 	for labels, n := range counts {
 		open(float64(n), labels[:]...)
 	}
 }
 
 // faceTraffic leaves out on-demand faces: peers could mint series with them without end.
-func (m Metrics) faceTraffic(faces []face.Info) {
-	up := m.Gauge("face_up", "Whether a face is connected.", "face", "uri")
-	packets := m.Counter("face_packets_total", "Packets on one face.", "face", "uri", "direction", "type")
-	bytes := m.Counter("face_bytes_total", "Bytes on one face.", "face", "uri", "direction")
+func (m scrape) faceTraffic(faces []face.Info) {
+	up := m.gauge("face_up", "Whether a face is connected.", "face", "uri")
+	packets := m.counter("face_packets_total", "Packets on one face.", "face", "uri", "direction", "type")
+	bytes := m.counter("face_bytes_total", "Bytes on one face.", "face", "uri", "direction")
 	labelled := 0
 	for _, f := range faces {
 		if f.Persistency == face.OnDemand || labelled == maxLabelledFaces {
 			continue
 		}
 		labelled++
-		id, connected := strconv.FormatUint(uint64(f.ID), 10), 1.0
-		if f.Down {
-			connected = 0
-		}
-		up(connected, id, f.URI)
+		id := strconv.FormatUint(uint64(f.ID), 10)
+		up(truth(!f.Down), id, f.URI)
 		traffic(&f.Traffic, packets.with(id, f.URI), bytes.with(id, f.URI))
 	}
 }
 
 // with fixes the values of the first labels.
-func (f Family) with(first ...string) Family {
+func (f family) with(first ...string) family {
 	return func(value float64, labels ...string) { f(value, slices.Concat(first, labels)...) }
 }
 
-func traffic(t *core.Traffic, packets, bytes Family) {
+func traffic(t *core.Traffic, packets, bytes family) {
 	packets(float64(t.InInterests), "in", "interest")
 	packets(float64(t.InData), "in", "data")
 	packets(float64(t.InNacks), "in", "nack")
@@ -164,4 +157,11 @@ func traffic(t *core.Traffic, packets, bytes Family) {
 	packets(float64(t.OutNacks), "out", "nack")
 	bytes(float64(t.InBytes), "in")
 	bytes(float64(t.OutBytes), "out")
+}
+
+func truth(b bool) float64 {
+	if b {
+		return 1
+	}
+	return 0
 }

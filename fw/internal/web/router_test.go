@@ -12,6 +12,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/engine"
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/face"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/policy"
 	"github.com/ndnd-cached/ndnd-cached/tags"
@@ -40,6 +41,7 @@ func newRouter(t testing.TB, placement string, capacity, workers int) *router {
 	settings := core.DefaultSettings(choice)
 	settings.Capacity = capacity
 	r := &router{t: t}
+	r.Resolution = func() (none resolve.Stats) { return none }
 	r.Engine = engine.New(core.New(core.Config{Workers: workers, Seed: 1}, settings))
 	r.Faces = face.NewTable(r.Engine, face.Settings{MaxOnDemand: 1 << 20, IdleTimeout: time.Hour, UDPMTU: 8800}, zerolog.Nop())
 	r.down.ID, r.down.Port, r.up.ID, r.up.Port = 2, new(flag), 3, &r.missed

@@ -25,6 +25,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/face"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/faceuri"
+	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 )
 
 //go:embed page
@@ -45,8 +46,8 @@ const (
 type Source struct {
 	Engine *engine.Engine
 	Faces  *face.Table
-	// Extras add the metrics of the parts outside the core, at each scrape.
-	Extras []func(Metrics)
+	// Resolution is called outside the engine's pauses.
+	Resolution func() resolve.Stats
 }
 
 // A Server answers HTTP requests about one forwarder.
@@ -103,6 +104,7 @@ func (s *Server) newRoutes() http.Handler {
 	mux.Handle("GET /", http.FileServerFS(page))
 	mux.Handle("GET /metrics", metricsHandler(s.source))
 	mux.HandleFunc("GET /healthz", s.serveHealth)
+	mux.HandleFunc("GET /status.json", s.serveStatus)
 	mux.HandleFunc("GET /live.json", s.serveLive)
 	return mux
 }
@@ -137,9 +139,15 @@ func (s *Server) serveHealth(w http.ResponseWriter, _ *http.Request) {
 	_, _ = io.WriteString(w, "ok\n")
 }
 
+func (s *Server) serveStatus(w http.ResponseWriter, _ *http.Request) { writeJSON(w, s.source.status()) }
+
 func (s *Server) serveLive(w http.ResponseWriter, _ *http.Request) {
 	view := s.source.live()
 	view.Cached = s.ranking.current(s.source.Engine)
+	writeJSON(w, view)
+}
+
+func writeJSON[View status | liveView](w http.ResponseWriter, view View) {
 	w.Header().Set("Content-Type", "application/json")
 	_ = json.NewEncoder(w).Encode(view)
 }
