@@ -171,7 +171,7 @@ func splitLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
 		return end + 2, data[:end], nil
 	case bytes.HasPrefix(rest, []byte("\r\r\n")):
 		return end + 3, data[:end], nil
-	case !atEOF && bytes.HasPrefix([]byte("\r\r"), rest):
+	case !atEOF && (string(rest) == "\r" || string(rest) == "\r\r"):
 		return 0, nil, nil // an LF may follow
 	}
 	return end + 1, data[:end], nil

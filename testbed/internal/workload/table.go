@@ -95,7 +95,7 @@ func asHeader(text string, separator rune, column string) (table, bool) {
 		t.key = find(columnName(column))
 	}
 	// A key such as "/name" or "page:" is no header, though its letters are.
-	return t, t.key >= 0 && (t.width > 1 || strings.IndexAny(text, "/:.") < 0)
+	return t, t.key >= 0 && (t.width > 1 || !strings.ContainsAny(text, "/:."))
 }
 
 // heads tells a header from a title or a key that happens to hold a column's

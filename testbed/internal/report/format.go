@@ -1,0 +1,111 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
+)
+
+// style is how the estimates of one column are written for people.
+type style struct {
+	percent  bool
+	decimals int
+}
+
+var percentStyle = style{percent: true, decimals: 1}
+
+// styleOf gives shares in percent, counts whole, and the rest to four digits.
+func styleOf(set *result.Set, metric result.Metric) style {
+	if isShare(metric) {
+		return percentStyle
+	}
+	largest, whole := 0.0, true
+	for _, row := range set.Rows {
+		e := row.Metrics[metric]
+		largest, whole = max(largest, math.Abs(e.Mean)), whole && e.Mean == math.Trunc(e.Mean) && e.Margin == 0
+	}
+	if whole && metric != result.MeanHops || largest == 0 {
+		return style{}
+	}
+	return style{decimals: max(0, min(3, 3-int(math.Floor(math.Log10(largest)))))}
+}
+
+func isShare(metric result.Metric) bool {
+	return metric == result.TrueCostSaving || strings.HasSuffix(string(metric), "_ratio") || strings.HasSuffix(string(metric), "_share")
+}
+
+// cell is a figure and its 95% margin, or a text and no margin.
+type cell struct{ Value, Margin string }
+
+func (s style) cell(e result.Estimate) cell {
+	scale, unit := 1.0, ""
+	if s.percent {
+		scale, unit = 100, "%"
+	}
+	c := cell{Value: strconv.FormatFloat(e.Mean*scale, 'f', s.decimals, 64) + unit}
+	if strings.Trim(c.Value, "-0.%") == "" {
+		c.Value = strings.TrimPrefix(c.Value, "-")
+	}
+	if e.Margin > 0 {
+		c.Margin = "±" + strconv.FormatFloat(e.Margin*scale, 'f', s.decimals, 64)
+	}
+	return c
+}
+
+// title turns "p95_latency_ms" into "p95 latency (ms)".
+func title(metric result.Metric) string {
+	name, timed := strings.CutSuffix(string(metric), "_ms")
+	if timed {
+		name += " (ms)"
+	}
+	return strings.ReplaceAll(name, "_", " ")
+}
+
+// exact writes a number for programs: the shortest text that reads back the same.
+func exact(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
+
+func capitalized(text string) string {
+	if strings.HasPrefix(text, "p9") || strings.HasPrefix(text, "p5") {
+		return text
+	}
+	return strings.ToUpper(text[:1]) + text[1:]
+}
+
+// isZero reports whether no row has anything to say about a metric.
+func isZero(set *result.Set, metric result.Metric) bool {
+	return !slices.ContainsFunc(set.Rows, func(row result.Row) bool { return row.Metrics[metric].Mean != 0 })
+}
+
+// headline says what ran and where.
+func headline(set *result.Set) string {
+	name := map[string]string{"sim": "Simulation", "testbed": "Testbed", "model": "Model"}[set.Runner]
+	if name == "" {
+		name = set.Runner
+	}
+	return strings.TrimSpace(name + " " + set.Site)
+}
+
+// precision says what the figures are means of.
+func precision(set *result.Set) string {
+	switch len(set.Seeds) {
+	case 0:
+		return "Predictions for the steady state."
+	case 1:
+		return "One seed, so no confidence intervals."
+	}
+	return fmt.Sprintf("Means of %d seeds, with 95%% confidence intervals.", len(set.Seeds))
+}
+
+// areaHitRatio returns the share of the requests that the levels up to the one
+// at index i answer: in a tree, the hit ratio of an area with its head there.
+func areaHitRatio(levels []result.Level[result.Estimate], i int) float64 {
+	sum := 0.0
+	for _, level := range levels[:i+1] {
+		sum += level.Served.Mean
+	}
+	return sum
+}
