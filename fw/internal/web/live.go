@@ -16,7 +16,7 @@ const (
 	maxFaces    = 50
 	maxRoutes   = 200
 	maxHops     = 8
-	maxNameText = 300
+	maxNameText = 160
 )
 
 // A liveView is what the page draws. Only the page reads it, so it may change with the page.

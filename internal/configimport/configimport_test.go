@@ -1,0 +1,102 @@
+package configimport
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/config"
+)
+
+var update = flag.Bool("update", false, "rewrite the expected files in testdata")
+
+func write(t *testing.T, text string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "old")
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+// convert returns the omissions as comments and then the settings, which it checks to load as they were meant.
+func convert(t *testing.T, path string) (text string) {
+	t.Helper()
+	result, err := File(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, omission := range result.Omissions {
+		text += fmt.Sprintln("#", omission)
+	}
+	settings, err := Format(result.Config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	text += string(settings)
+	if loaded, _, err := config.Load(write(t, text)); err != nil || !reflect.DeepEqual(loaded, result.Config) {
+		t.Errorf("%s\nloads as %+v, %v\nnot as %+v", text, loaded, err, result.Config)
+	}
+	return text
+}
+
+func TestFilesConvertAsExpectedHoweverTheyWereSaved(t *testing.T) {
+	for _, name := range []string{"campus.conf", "edge.yml", "daemon.yml"} {
+		path := filepath.Join("testdata", name)
+		got := convert(t, path)
+		if *update {
+			_ = os.WriteFile(path+".toml", []byte(got), 0o644)
+		}
+		if want, _ := os.ReadFile(path + ".toml"); got != string(want) {
+			t.Errorf("%s gives\n%s\nwant\n%s", name, got, want)
+		}
+		text, _ := os.ReadFile(path)
+		windows, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(string(text), "\n", "\r\n"))
+		if convert(t, write(t, windows)) != got {
+			t.Errorf("%s converts differently once saved on Windows", name)
+		}
+	}
+}
+
+func TestNoListenerOpensThatTheOldFileKeptClosed(t *testing.T) {
+	for text, want := range map[string]string{
+		"face_system { unix { path /a.sock } }": "[listen]\nsocket = '/a.sock'\n",
+		"face_system { tcp { listen no } }":     "[listen]\nudp = []\n",
+	} {
+		if got := convert(t, write(t, text)); !strings.Contains(got, want) || strings.Contains(got, "6363") {
+			t.Errorf("%s gives\n%s", text, got)
+		}
+	}
+}
+
+func TestABadFileIsRefusedWithItsLine(t *testing.T) {
+	for text, want := range map[string]string{
+		"":                                     "old: no section of an nfd.conf",
+		"[cache]\ncapacity = 5":                "old: no section of an nfd.conf",
+		"name: something else":                 "old: no section of an nfd.conf",
+		"tables\n{\n cs_policy lru":            "old:1: section tables has no closing }",
+		"tables { }\n}":                        "old:2: this } belongs to no section",
+		"general { user \"ndn }":               "old:1: a quoted text does not end",
+		"log { }\n#include \"other\"":          "old:2: #include is not followed",
+		"tables {\n cs_max_packets many }":     `old:2: tables.cs_max_packets: "many" is not a whole number`,
+		"tables {\n cs_policy lur }":           `old:2: tables.cs_policy: unknown value "lur"; did you mean "lru"?`,
+		"face_system { udp {\n listen 1 } }":   `old:2: face_system.udp.listen: "1" is not yes, no`,
+		"face_system { tcp { port 70000 } }":   "from 1 to 65535",
+		"face_system { udp { mcast_group a }}": "not a multicast address",
+		"fw:\n  threads: 0":                    "old:2: fw.threads:",
+		"fw:\n  threads: [1, 2]":               "old:2: fw.threads: want one value",
+		"fw:\n\tthreads: 1":                    "line 2",
+		"fw: {}\nfw: {}":                       "already defined",
+		"fw: &a\n  fw: *a":                     "contains itself",
+	} {
+		if _, err := File(write(t, text)); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%q: got %v, want %s", text, err, want)
+		}
+	}
+}

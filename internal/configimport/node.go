@@ -1,0 +1,52 @@
+package configimport
+
+import (
+	"slices"
+	"strings"
+)
+
+// A node is a key with a value, with children, or with neither.
+type node struct {
+	key, value string
+	// path joins the keys from the root with dots.
+	path     string
+	line     int
+	children []*node
+	// taken is set once the node, with all below it, is converted or reported.
+	taken bool
+}
+
+func (n *node) add(key, value string, line int) *node {
+	child := &node{key: key, value: value, line: line, path: n.pathTo(key)}
+	n.children = append(n.children, child)
+	return child
+}
+
+func (n *node) pathTo(key string) string { return strings.Trim(n.path+"."+key, ".") }
+
+// get returns the first child with a key, or else a stand-in that is not [node.present].
+func (n *node) get(key string) *node {
+	if all := n.all(key); len(all) > 0 {
+		return all[0]
+	}
+	return &node{key: key, path: n.pathTo(key)}
+}
+
+func (n *node) all(key string) []*node {
+	return slices.DeleteFunc(slices.Clone(n.children), func(child *node) bool { return child.key != key })
+}
+
+func (n *node) present() bool { return n.line != 0 }
+
+func (n *node) hasAny(keys ...string) bool {
+	return slices.ContainsFunc(keys, func(key string) bool { return n.get(key).present() })
+}
+
+// words flattens what is below n into keys and values, for comparing it with a known form.
+func (n *node) words() string {
+	var words []string
+	for _, child := range n.children {
+		words = append(words, strings.Fields(child.key+" "+child.value+" "+child.words())...)
+	}
+	return strings.Join(words, " ")
+}
