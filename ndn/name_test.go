@@ -12,7 +12,7 @@ import (
 func TestURIsRoundTrip(t *testing.T) {
 	for uri, encoded := range map[string]string{
 		"/":                  "",
-		"/a/b-c_~.":          "\x08\x01a\x08\x05b-c_~.",
+		"/a/b-c_~.":          "\x08\x01a\x08\x06b-c_~.",
 		"/%00%20%2B%2F%3D":   "\x08\x05\x00 +/=",
 		"/.../....":          "\x08\x00\x08\x01.",
 		"/v=3/seg=256":       "\x36\x01\x03\x32\x02\x01\x00",

@@ -26,7 +26,7 @@ func TestURIsBecomeCanonical(t *testing.T) {
 func TestBadURIsSayWhatIsWrong(t *testing.T) {
 	for text, want := range map[string]string{
 		"192.0.2.1:6363":         "not a face URI",
-		"upd4://192.0.2.1":       `did you mean "udp4"`,
+		"udq4://192.0.2.1":       `did you mean "udp4"`,
 		"udp4://192.0.2.1:70000": "port from 1 to 65535",
 		"udp4://":                "needs a host",
 		"udp4://[::1]:6363":      "IPv6 address under an IPv4 scheme",
