@@ -1,10 +1,101 @@
 package fw
 
-import "github.com/ndnd-cached/ndnd-cached/internal/resolve"
+import (
+	"fmt"
+	"net"
+	"sync"
 
-type resolution struct{}
+	"github.com/ndnd-cached/ndnd-cached/internal/config"
+	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
+	"github.com/ndnd-cached/ndnd-cached/internal/resolve/drive"
+)
 
-func (f *Forwarder) startResolution() error { return nil }
+// resolution holds the services of name resolution, each behind a face of its own.
+// It does not change after [Start].
+type resolution struct {
+	agent     *resolve.Agent // nil unless the router has resolvers
+	resolvers []*drive.Resolver
+}
+
+func (f *Forwarder) startResolution() error {
+	settings := &f.config.Resolution
+	for i := range settings.Nodes {
+		if err := f.startResolver(&settings.Nodes[i]); err != nil {
+			return fmt.Errorf("resolver %s: %w", settings.Nodes[i].Name, err)
+		}
+	}
+	if len(settings.Resolvers) == 0 {
+		return nil
+	}
+	return f.startAgent(settings)
+}
+
+func (f *Forwarder) startResolver(settings *config.Resolver) error {
+	resolver, err := drive.NewResolver(settings, f.log)
+	if err != nil {
+		return err
+	}
+	f.closers = append(f.closers, resolver.Close)
+	id, err := f.serveOnPipe(resolver.Run)
+	if err != nil {
+		return err
+	}
+	f.engine.Control(func(r *core.Router, now core.Time) {
+		r.AddNextHop(now, resolve.Prefix(settings.Name), core.NextHop{Face: r.Face(id)})
+	})
+	f.resolution.resolvers = append(f.resolution.resolvers, resolver)
+	return nil
+}
+
+func (f *Forwarder) startAgent(settings *config.Resolution) (err error) {
+	driver, cfg := drive.New(f.engine.Now), settings.Agent()
+	if cfg.Key, err = config.ReadSigningKey(settings.Key); err != nil {
+		return err
+	}
+	cfg.Outlet, cfg.Wake, cfg.Log = driver.Outlet(), driver.Wake, f.log
+	cfg.Enter = func(worker int, use func(*core.Worker, core.Time)) {
+		lane := f.engine.Lanes()[worker]
+		defer lane.Leave()
+		use(lane.Enter())
+	}
+	agent := resolve.NewAgent(cfg)
+	f.engine.Control(func(r *core.Router, _ core.Time) {
+		// The listeners are open, so some packets may be cached already.
+		for _, cached := range r.ListCached(nil, nil, config.MaxCapacity) {
+			agent.Stored(cached.Name)
+		}
+		for _, w := range r.Workers() {
+			w.SetAgent(agent)
+		}
+	})
+	f.resolution.agent = agent
+	_, err = f.serveOnPipe(func(conn net.Conn) error { return driver.Run(conn, agent) })
+	return err
+}
+
+// serveOnPipe runs a service on a new face until the forwarder closes.
+func (f *Forwarder) serveOnPipe(run func(net.Conn) error) (core.FaceID, error) {
+	conn, id, err := f.faces.Pipe(0, false)
+	if err != nil {
+		return 0, err
+	}
+	var running sync.WaitGroup
+	running.Go(func() { f.log.Debug().Err(run(conn)).Uint64("face", uint64(id)).Msg("resolution service ended") })
+	f.closers = append(f.closers, func() {
+		_ = conn.Close()
+		running.Wait()
+	})
+	return id, nil
+}
 
 // stats returns a snapshot, which is empty with resolution off. Any goroutine may call it.
-func (r *resolution) stats() resolve.Stats { return resolve.Stats{} }
+func (r *resolution) stats() (s resolve.Stats) {
+	if r.agent != nil {
+		s.Agent = new(r.agent.Stats())
+	}
+	for _, resolver := range r.resolvers {
+		s.Resolvers = append(s.Resolvers, resolver.Stats())
+	}
+	return s
+}

@@ -4,6 +4,7 @@ package config
 
 import (
 	"fmt"
+	"path/filepath"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
@@ -48,6 +49,7 @@ func Load(path string) (Daemon, *tomlfile.File, error) {
 		return d, nil, nil
 	}
 	file, err := tomlfile.Load(path, &d)
+	d.Resolution.anchor(filepath.Dir(path))
 	return d, file, err
 }
 

@@ -1,13 +1,133 @@
 package config
 
-import "github.com/ndnd-cached/ndnd-cached/ndn"
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
 
-// Resolution sets up hierarchical name resolution.
-type Resolution struct{}
+	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
+	"github.com/ndnd-cached/ndnd-cached/internal/sign"
+	"github.com/ndnd-cached/ndnd-cached/internal/textfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+)
 
-func defaultResolution() Resolution { return Resolution{} }
+// Resolution sets up hierarchical name resolution. docs/resolution.md is its manual.
+type Resolution struct {
+	// Name is the one by which other routers reach this one's cache.
+	Name ndn.Name `toml:"name,omitempty"`
+	// Key is the file of the private key that signs its registrations.
+	Key string `toml:"key,omitempty"`
+	// Resolvers lists those of its areas, lowest first. Without any it neither registers nor resolves.
+	Resolvers []ndn.Name `toml:"resolvers,omitempty"`
 
-func (r *Resolution) check(*checker) {}
+	Source       string            `toml:"source"`
+	LatencyBound tomlfile.Duration `toml:"latency_bound"`
+	Timeout      tomlfile.Duration `toml:"timeout"`
+	Batch        tomlfile.Duration `toml:"batch"`
+	Lifetime     tomlfile.Duration `toml:"lifetime"`
+	Remember     tomlfile.Duration `toml:"remember"`
+
+	// Nodes are the resolvers that run inside this router.
+	Nodes []Resolver `toml:"node,omitempty"`
+}
+
+func defaultResolution() Resolution {
+	t := resolve.DefaultTiming()
+	return Resolution{
+		Source: resolve.Nearest, Timeout: tomlfile.Duration(t.Timeout), Batch: tomlfile.Duration(t.Batch),
+		Lifetime: tomlfile.Duration(t.Lifetime), Remember: tomlfile.Duration(t.Remember),
+	}
+}
+
+// Agent returns the agent's settings, without its key and its ties to a router.
+func (r *Resolution) Agent() resolve.AgentConfig {
+	return resolve.AgentConfig{
+		RegistrarConfig: resolve.RegistrarConfig{Name: r.Name, Resolvers: r.Resolvers, Timing: resolve.Timing{
+			Timeout: time.Duration(r.Timeout), Batch: time.Duration(r.Batch),
+			Lifetime: time.Duration(r.Lifetime), Remember: time.Duration(r.Remember),
+		}},
+		Source: strings.ToLower(r.Source), LatencyBound: time.Duration(r.LatencyBound),
+	}
+}
+
+func (r *Resolution) check(c *checker) {
+	oneOf(c, "resolution.source", r.Source, resolve.Nearest, resolve.Random)
+	if key, err := r.Agent().Timing.Check(); err != nil {
+		c.check("resolution."+key, err)
+	}
+	if r.Name != nil || len(r.Resolvers) > 0 {
+		c.check("resolution.name", resolve.CheckName(r.Name))
+	}
+	if len(r.Resolvers) > 0 {
+		r.checkAgent(c)
+	} else if r.Key != "" {
+		c.check("resolution.resolvers", errors.New(`missing; list this router's resolvers, lowest first, like ["/campus/nrs", "/world/nrs"]`))
+	}
+	for i := range r.Nodes {
+		key := fmt.Sprintf("resolution.node.%d.", i)
+		r.Nodes[i].check(c, key)
+		if slices.ContainsFunc(r.Nodes[:i], func(other Resolver) bool { return other.Name.Equal(r.Nodes[i].Name) }) {
+			c.check(key+"name", fmt.Errorf("%s runs here already", r.Nodes[i].Name))
+		}
+	}
+}
+
+func (r *Resolution) checkAgent(c *checker) {
+	_, err := ReadSigningKey(r.Key)
+	c.check("resolution.key", err)
+	if len(r.Resolvers) > resolve.MaxLevels {
+		c.check("resolution.resolvers", fmt.Errorf("more than %d levels", resolve.MaxLevels))
+	}
+	for i, name := range r.Resolvers {
+		key := fmt.Sprintf("resolution.resolvers.%d", i)
+		c.check(key, resolve.CheckName(name))
+		if slices.ContainsFunc(r.Resolvers[:i], name.Equal) {
+			c.check(key, fmt.Errorf("%s is listed twice", name))
+		}
+	}
+}
 
 // regions adds the names that resolution gives this router to the configured ones.
-func (r *Resolution) regions(configured []ndn.Name) []ndn.Name { return configured }
+func (r *Resolution) regions(configured []ndn.Name) []ndn.Name {
+	if len(r.Name) == 0 {
+		return configured
+	}
+	return append(slices.Clone(configured), r.Name)
+}
+
+// anchor takes the paths of key files to start at dir.
+func (r *Resolution) anchor(dir string) {
+	r.Key = keyPathFrom(dir, r.Key)
+	for i := range r.Nodes {
+		r.Nodes[i].anchor(dir)
+	}
+}
+
+func keyPathFrom(dir, path string) string {
+	if path == "" || filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(dir, path)
+}
+
+// ReadSigningKey reads the private key of a router or a publisher.
+func ReadSigningKey(path string) (*sign.Key, error) { return readKeyFile(path, sign.ParseKey) }
+
+func readKeyFile[Key any](path string, parse func([]byte) (Key, error)) (key Key, err error) {
+	const advice = `"ndnd-cached nrs keygen NAME" makes NAME.key and its public half NAME.pub`
+	if path == "" {
+		return key, errors.New("no key file is named; " + advice)
+	}
+	text, err := textfile.ReadFile(path)
+	if err != nil {
+		return key, fmt.Errorf("%w; %s", err, advice)
+	}
+	if key, err = parse(text); err != nil {
+		err = fmt.Errorf("%s: %w", path, err)
+	}
+	return key, err
+}

@@ -8,9 +8,12 @@
 package resolve
 
 import (
+	"errors"
+	"fmt"
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
 // A Service is a party to the protocol, behind one face of a forwarder. One
@@ -43,11 +46,44 @@ func DefaultTiming() Timing {
 const (
 	// MaxLevels bounds the resolvers that one router registers with.
 	MaxLevels = 32
-	// MaxLifetime bounds [Timing.Lifetime].
-	MaxLifetime = time.Hour
 	// MaxTimeout bounds [Timing.Timeout].
-	MaxTimeout = 10 * time.Second
-	// MaxNameSize bounds the bytes in the name of a router, a publisher or a
+	MaxTimeout  = 10 * time.Second
+	maxLifetime = time.Hour
+	// maxNameSize bounds the bytes in the name of a router, a publisher or a
 	// resolver, so that every message fits a packet.
-	MaxNameSize = 200
+	maxNameSize = 200
 )
+
+// Check returns the first period that cannot be used, by its name in lower case.
+func (t Timing) Check() (key string, err error) {
+	for _, p := range []struct {
+		key                string
+		value, least, most time.Duration
+	}{
+		{"timeout", t.Timeout, 10 * time.Millisecond, MaxTimeout},
+		{"lifetime", t.Lifetime, 3 * t.Timeout, maxLifetime},
+		{"batch", t.Batch, 0, t.Lifetime / 3},
+		{"remember", t.Remember, 0, maxLifetime},
+	} {
+		if p.value < p.least || p.value > p.most {
+			return p.key, fmt.Errorf("%v is out of range; use %v to %v", p.value, p.least, p.most)
+		}
+	}
+	return "", nil
+}
+
+// CheckName reports why a router, a publisher or a resolver cannot have this name.
+func CheckName(name ndn.Name) error {
+	switch {
+	case len(name) == 0:
+		return errors.New("a name is needed that other routers have a route to, like /campus/a")
+	case len(name) > maxNameSize:
+		return fmt.Errorf("the name takes %d bytes; the limit is %d", len(name), maxNameSize)
+	}
+	for _, c := range name.Components() {
+		if c.Type == ndn.ImplicitDigest || c.Type == ndn.ParametersDigest {
+			return errors.New("the name must not hold a digest")
+		}
+	}
+	return name.Validate()
+}

@@ -28,6 +28,8 @@ type LevelStats struct {
 	Resolver ndn.Name `json:"resolver"`
 	// Registered reports that the resolver has accepted all that there is to tell.
 	Registered bool `json:"registered"`
+	// Fault is why the last batch failed, or nil.
+	Fault error `json:"-"`
 	// RoundTripMs is the smoothed time that a batch takes, or 0 before the first.
 	RoundTripMs float64 `json:"round_trip_ms"`
 	// Batches counts those sent, and Found the queries for which this level named a source.

@@ -1,0 +1,258 @@
+package resolve
+
+import (
+	"bytes"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+)
+
+const (
+	sweepInterval = time.Second
+	// MaxPrefixDepth bounds the components of a published prefix, and with it the work of a query.
+	MaxPrefixDepth = 16
+)
+
+// NodeConfig describes a resolver.
+type NodeConfig struct {
+	Name ndn.Name
+	// Parent is the resolver of the enclosing area, or nil at the global level.
+	Parent ndn.Name
+	Trust  Trust
+	Table  Table
+	Outlet Outlet
+	Log    zerolog.Logger
+}
+
+// A Node is the resolver of one area. It is a [Service].
+type Node struct {
+	config               NodeConfig
+	prefix, parentPrefix ndn.Name
+	// warn is the log for what peers can cause at will.
+	warn      zerolog.Logger
+	in        packet
+	climbing  pending[climb]
+	nextSweep core.Time
+	// orphaned is set from the parent's failure to its next reply. Meanwhile no one is kept waiting for it.
+	orphaned bool
+	counts   NodeStats
+
+	mu       sync.Mutex
+	snapshot NodeStats
+}
+
+// A climb is a query that went to the parent. Its name is nil if it has been answered already.
+type climb struct {
+	name  ndn.Name
+	token []byte
+}
+
+// NewNode returns a resolver, which must get the Interests under its [Prefix].
+func NewNode(config NodeConfig) *Node {
+	config.Log = config.Log.With().Stringer("resolver", config.Name).Logger()
+	n := &Node{
+		config: config, prefix: Prefix(config.Name),
+		warn:   config.Log.Sample(&zerolog.BurstSampler{Burst: 5, Period: time.Minute}),
+		counts: NodeStats{Name: config.Name}, snapshot: NodeStats{Name: config.Name},
+	}
+	if len(config.Parent) > 0 {
+		n.parentPrefix = Prefix(config.Parent)
+	}
+	return n
+}
+
+// Stats returns the counters as of the last [Node.Advance]. Any goroutine may call it.
+func (n *Node) Stats() NodeStats {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.snapshot
+}
+
+// Receive implements [Service].
+func (n *Node) Receive(now core.Time, frame []byte) {
+	switch p := &n.in; {
+	case !p.parse(frame):
+		n.counts.Malformed++
+	case !p.isRequest():
+		n.onParentReply(p)
+	case !p.isUnder(n.prefix):
+		n.counts.Malformed++
+	case len(p.message) > 0 && p.message[0] == typeBatch:
+		n.onBatch(now, p)
+	default:
+		n.onQuery(now, p)
+	}
+}
+
+// Advance implements [Service].
+func (n *Node) Advance(now core.Time) core.Time {
+	for c := n.climbing.takeOverdue(now); c != nil; c = n.climbing.takeOverdue(now) {
+		n.onParentFailed(c)
+	}
+	if now >= n.nextSweep {
+		n.nextSweep = now + sweepInterval
+		if entries, err := n.config.Table.Sweep(now); n.succeeded(err) {
+			n.counts.Entries = entries
+		}
+	}
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.snapshot = n.counts
+	return min(n.nextSweep, n.climbing.deadline())
+}
+
+func (n *Node) succeeded(tableErr error) bool {
+	if tableErr != nil {
+		n.counts.TableErrors++
+		n.warn.Error().Err(tableErr).Msg("the resolver's table failed")
+	}
+	return tableErr == nil
+}
+
+func (n *Node) onBatch(now core.Time, p *packet) {
+	var b Batch
+	if b.parse(p.message) != nil {
+		n.counts.Malformed++
+		return
+	}
+	receipt := n.apply(now, &p.interest, &b)
+	if len(n.config.Trust.Publishers) > 0 {
+		receipt.flags = takesPublishers
+	}
+	n.config.Outlet.reply(p.name, p.frame.PitToken, receipt.encode())
+}
+
+func (n *Node) apply(now core.Time, i *ndn.Interest, b *Batch) Receipt {
+	if err := n.config.Trust.verify(i, b); err != nil {
+		n.counts.Forged++
+		n.warn.Warn().Stringer("holder", b.holder).Err(err).Msg("registration refused")
+		return Receipt{Verdict: Untrusted}
+	}
+	receipt, err := n.config.Table.Apply(now, b.tableName(), b)
+	switch {
+	case !n.succeeded(err):
+		return Receipt{Verdict: Unavailable}
+	case receipt.Verdict == Replayed:
+		n.counts.Replayed++
+	case receipt.Verdict == Overflowed:
+		n.counts.Overflowed++
+		n.warn.Warn().Msg("the resolver's table is full; raise max_entries")
+		fallthrough
+	case receipt.Verdict == Applied:
+		n.counts.Batches++
+		n.counts.Registered += uint64(len(b.Added))
+		n.counts.Withdrawn += uint64(len(b.Removed))
+	}
+	return receipt
+}
+
+func (n *Node) onQuery(now core.Time, p *packet) {
+	var q query
+	if q.parse(p.message) != nil {
+		n.counts.Malformed++
+		return
+	}
+	n.counts.Queries++
+	switch a := n.lookUp(now, &q); {
+	case a.found():
+		n.counts.Found++
+		fallthrough
+	case n.parentPrefix == nil:
+		n.config.Outlet.reply(p.name, p.frame.PitToken, a.encode())
+	default:
+		n.climb(now, p)
+	}
+}
+
+func (n *Node) lookUp(now core.Time, q *query) (a answer) {
+	if q.flags&publishersOnly == 0 {
+		a.holders = slices.DeleteFunc(n.holders(now, []EID{ChunkEID(q.chunk)}), func(name ndn.Name) bool {
+			return name.Equal(q.asker) || n.config.Trust.Routers[string(name)] == nil
+		})
+	}
+	if n.parentPrefix == nil {
+		a.flags = global
+	}
+	if len(n.config.Trust.Publishers) > 0 {
+		a.publishers = n.publishers(now, q.chunk)
+	}
+	return a
+}
+
+// publishers returns those of the longest published prefix of a name.
+func (n *Node) publishers(now core.Time, name ndn.Name) (found []ndn.Name) {
+	var ids []EID
+	for prefix := range name.Prefix(MaxPrefixDepth).Components() {
+		ids = append(ids, PrefixEID(prefix))
+	}
+	slices.Reverse(ids)
+	for _, marked := range n.holders(now, ids) {
+		location, ok := bytes.CutSuffix(marked, []byte(publisherMark))
+		if ok && n.config.Trust.Publishers[string(location)] != nil && len(found) < maxPublishers {
+			found = append(found, location)
+		}
+	}
+	return found
+}
+
+func (n *Node) holders(now core.Time, ids []EID) []ndn.Name {
+	names, err := n.config.Table.Holders(now, ids)
+	n.succeeded(err)
+	return names
+}
+
+// climb passes a query on to the parent with three quarters of its lifetime, so
+// that the news of a dead level gets back before those below time out. A query
+// keeps its digest, so one that parents send round in a circle stops here.
+func (n *Node) climb(now core.Time, p *packet) {
+	d := digestOf(p.name)
+	c := &climb{p.name.Clone(), bytes.Clone(p.frame.PitToken)}
+	if n.orphaned || n.climbing.full() {
+		n.answerCutOff(c)
+	}
+	if earlier := n.climbing.get(d); earlier != nil {
+		*earlier = *c
+	} else if !n.climbing.full() {
+		patience := max(min(p.interest.Lifetime, MaxTimeout)*3/4, time.Millisecond)
+		n.counts.Climbed++
+		n.climbing.add(d, now+patience, c)
+		n.config.Outlet.ask(n.parentPrefix, p.message, patience)
+	}
+}
+
+func (n *Node) onParentReply(p *packet) {
+	c := n.climbing.take(digestOf(p.name))
+	if c == nil {
+		return
+	}
+	var a answer
+	if a.parse(p.message) != nil {
+		n.onParentFailed(c)
+		return
+	}
+	n.orphaned = false
+	a.climbed++
+	n.answer(c, &a)
+}
+
+func (n *Node) onParentFailed(c *climb) {
+	if !n.orphaned {
+		n.warn.Warn().Stringer("parent", n.config.Parent).Msg("the parent does not answer; check that it runs and has a route")
+	}
+	n.orphaned = true
+	n.answerCutOff(c)
+}
+
+func (n *Node) answerCutOff(c *climb) { n.answer(c, &answer{flags: cutOff}) }
+
+func (n *Node) answer(c *climb, a *answer) {
+	if c.name != nil {
+		n.config.Outlet.reply(c.name, c.token, a.encode())
+		*c = climb{}
+	}
+}
