@@ -28,7 +28,7 @@ import (
 type class struct{ objects, popularity float64 }
 
 // classWidth is the greatest ratio of popularities within a class. It makes a
-// million objects a few hundred classes and moves a hit ratio by under 1e-4.
+// million objects a few hundred classes.
 const classWidth = 1.03
 
 func classify(popularity []float64) []class {
