@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/ndnd-cached/ndnd-cached/internal/site"
 	"github.com/ndnd-cached/ndnd-cached/testbed"
 )
 
@@ -24,7 +25,33 @@ is the experiment of Dowd's thesis: four routers in a row, 100 contents, 500
 requests, capacities 3 to 10 and alpha 0.7 to 1.`
 
 func experimentCommands() []*cobra.Command {
-	return []*cobra.Command{simCommand(), modelCommand(), mergeCommand()}
+	return []*cobra.Command{testbedCommand(), simCommand(), modelCommand(), mergeCommand(), siteCommand()}
+}
+
+func testbedCommand() *cobra.Command {
+	x := experiment{run: (*testbed.Experiment).Run, keepsThesis: true}
+	cmd := x.command(&cobra.Command{
+		Use:   "testbed [SCENARIO.toml]",
+		Short: "Compare policies on real daemons",
+		Long: `Start a daemon for each router, joined by UDP faces, and measure them from
+outside. On loopback that needs no root.` + scenarioHelp + ` Its report then goes to ./` + defaultOut + `.`,
+		Example: `  ndnd-cached testbed
+  ndnd-cached testbed --topology tree:2x3 --policy lce,cost --capacity 5 --profile wifi
+  ndnd-cached testbed examples/wifi.toml --hosts hosts.toml --out results`,
+	})
+	x.declareSweep(cmd.Flags())
+	cmd.Flags().BoolVar(&x.options.Netns, "netns", false, "give each router a network namespace; needs root")
+	cmd.Flags().StringVar(&x.options.Hosts, "hosts", "", "run the routers over ssh on the hosts listed in `FILE`")
+	return cmd
+}
+
+// siteCommand is what a testbed starts on each of its hosts.
+func siteCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:    site.Command,
+		Hidden: true,
+		RunE:   func(cmd *cobra.Command, _ []string) error { return site.Serve(cmd.Context(), os.Stdin, os.Stdout) },
+	}
 }
 
 func simCommand() *cobra.Command {

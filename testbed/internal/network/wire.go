@@ -18,6 +18,9 @@ type Shape struct {
 	Rand *rand.Rand
 }
 
+// Transparent reports whether the shape passes all frames at once.
+func (s Shape) Transparent() bool { return s.Delay == 0 && s.Rate == 0 && s.Loss == 0 && s.Jitter == 0 }
+
 // A Wire is one direction of a link. It is a [core.Port].
 type Wire struct {
 	// To must be set before the first frame is sent.

@@ -31,6 +31,8 @@ type Hosts struct {
 	// started and active count requests, of which total are to be made.
 	started, active, total int
 	err                    error
+	lastData               time.Duration
+	starved                bool
 
 	pending
 	tally     tally
@@ -87,6 +89,9 @@ func (h *Hosts) Ended() int { return h.started - h.active }
 // Done reports whether all requests have ended, or the workload has failed.
 func (h *Hosts) Done() bool { return h.active == 0 && h.started == h.total || h.err != nil }
 
+// Starved reports whether a request was lost while no Data reached any consumer.
+func (h *Hosts) Starved() bool { return h.starved }
+
 // Err returns the workload's failure, if there was one.
 func (h *Hosts) Err() error { return h.err }
 
@@ -136,6 +141,7 @@ func (h *Hosts) end(now time.Duration, f *fetch) {
 	if f.counts {
 		h.tally.request(now, f)
 	}
+	h.starved = h.starved || f.lost && h.lastData <= f.began
 	h.active--
 	h.fetches.put(f)
 	if h.trial.Arrivals == scenario.Sequential && h.draw() {

@@ -1,0 +1,64 @@
+package live
+
+import (
+	"net"
+	"time"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/faceuri"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/lab"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/network"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/scenario"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
+)
+
+// Emulates reports whether an experiment's links get their delay, rate and loss in a lab.
+func Emulates(l *lab.Lab, e *scenario.Experiment) bool { return e.Impaired && !l.RealLinks }
+
+func (b *bench) shape(link, from int) network.Shape {
+	if !Emulates(b.lab, b.trial.Experiment) {
+		return network.Shape{}
+	}
+	return b.trial.Shape(link, from)
+}
+
+// connect lays the links. Routers talk to each other directly, unless their link
+// is impaired; then it passes through this process, as those of hosts do.
+func (b *bench) connect() error {
+	for i, link := range b.trial.Graph.Links {
+		toA, toB := topology.Hop{Node: link.A, Link: i}, topology.Hop{Node: link.B, Link: i}
+		if a, z := b.routers[link.A], b.routers[link.B]; a != nil && z != nil && b.shape(i, link.A).Transparent() {
+			a.faces[link.B], z.faces[link.A] = face{toB, faceuri.Format("udp", z.address)}, face{toA, faceuri.Format("udp", a.address)}
+			continue
+		}
+		fromA, fromB := b.loop.clock.NewWire(b.shape(i, link.A)), b.loop.clock.NewWire(b.shape(i, link.B))
+		var err error
+		if fromB.To, err = b.attach(link.A, toB, fromA); err != nil {
+			return err
+		}
+		if fromA.To, err = b.attach(link.B, toA, fromB); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// attach makes a node send to a wire, and returns the way to that node.
+func (b *bench) attach(node int, to topology.Hop, wire *network.Wire) (network.Receiver, error) {
+	r := b.routers[node]
+	if r == nil {
+		return b.hosts.Attach(node, wire), nil
+	}
+	conn, err := b.lab.Dial(r.address)
+	if err != nil {
+		return nil, b.blame(node, err)
+	}
+	r.faces[to.Node] = face{to, faceuri.Format("udp", conn.LocalAddr().(*net.UDPAddr).AddrPort())}
+	b.loop.listen(conn, wire)
+	return tap{conn}, nil
+}
+
+// A tap hands frames to a router.
+type tap struct{ conn *net.UDPConn }
+
+// Receive takes a frame that cannot be sent for lost, as a link would.
+func (t tap) Receive(_ time.Duration, frame []byte) { _, _ = t.conn.Write(frame) }

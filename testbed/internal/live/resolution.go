@@ -1,0 +1,3 @@
+package live
+
+func (b *bench) attachResolution() error { return nil }
