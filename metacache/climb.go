@@ -3,13 +3,10 @@ package metacache
 // Climb ranks names by the CLIMB rule: a known name climbs one place with each
 // request, and a new one enters at the bottom, replacing the last if there is no
 // room. Under steady demand the order approaches that of popularity.
-type Climb struct {
-	names[struct{}]
-	limit int
-}
+type Climb struct{ names[struct{}] }
 
 // NewClimb returns an empty list of at most limit names.
-func NewClimb(limit int) *Climb { return &Climb{limit: limit} }
+func NewClimb(limit int) *Climb { return &Climb{names[struct{}]{limit: limit}} }
 
 // Position returns the place of a name, from 0 at the top.
 func (c *Climb) Position(key uint64) (position int, ok bool) {

@@ -15,6 +15,7 @@ import "github.com/ndnd-cached/ndnd-cached/internal/hashindex"
 type names[V any] struct {
 	entries []entry[V]
 	index   hashindex.Index // holds places plus one
+	limit   int
 }
 
 type entry[V any] struct {
@@ -35,8 +36,12 @@ func (n *names[V]) find(key uint64) int {
 	return -1
 }
 
-// push adds an entry at the end and returns its place.
+// push adds an entry at the end and returns its place. The array doubles, but
+// not beyond the limit.
 func (n *names[V]) push(e entry[V]) int {
+	if used := len(n.entries); used == cap(n.entries) {
+		n.entries = append(make([]entry[V], 0, min(2*used+1, n.limit)), n.entries...)
+	}
 	n.entries = append(n.entries, e)
 	n.index.Insert(e.key, uint32(len(n.entries)))
 	return len(n.entries) - 1

@@ -3,14 +3,13 @@ package metacache
 // Recent remembers the names that were added last: an LRU cache without Data.
 type Recent struct {
 	names[ring]
-	limit  int
 	oldest uint32 // the newest is the one before it in the ring
 }
 
 type ring struct{ older, newer uint32 }
 
 // NewRecent returns an empty list of at most limit names.
-func NewRecent(limit int) *Recent { return &Recent{limit: limit} }
+func NewRecent(limit int) *Recent { return &Recent{names: names[ring]{limit: limit}} }
 
 // Add makes a name the newest, forgetting the oldest if there is no room.
 // It reports whether the name was known.

@@ -5,7 +5,6 @@ package metacache
 // hand, so a name is safe for one turn of the hand and a valuable one for longer.
 type Table[V any] struct {
 	names[V]
-	limit int
 	worth func(*V) float64
 	hand  int
 }
@@ -15,7 +14,7 @@ const rivals = 4
 
 // NewTable returns an empty table of at most limit names, and at least one.
 func NewTable[V any](limit int, worth func(*V) float64) *Table[V] {
-	return &Table[V]{limit: max(limit, 1), worth: worth}
+	return &Table[V]{names: names[V]{limit: max(limit, 1)}, worth: worth}
 }
 
 // Find returns the value of a name, or nil. The pointer is valid until the next
