@@ -1,0 +1,234 @@
+// Package index keeps, in a bbolt file, the place on disk of each chunk, ordered
+// by name. It turns every kind of damage to that file into [ErrDamaged].
+package index
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+)
+
+const (
+	bucket = "chunks"
+	// releaseEvery is how many entries a scan may keep mapped.
+	releaseEvery = 1 << 15
+	// compactBatch bounds the bytes that Shrink holds in memory.
+	compactBatch = 4 << 20
+)
+
+// ErrDamaged means that the file is of no more use, and must be built anew.
+var ErrDamaged = errors.New("index is damaged")
+
+func damaged(how string) error { return fmt.Errorf("%w: %s", ErrDamaged, how) }
+
+// An Index may be read by many goroutines while one changes it.
+type Index struct {
+	path string
+	// swap is held to replace or close db.
+	swap sync.RWMutex
+	db   *bolt.DB
+	file *os.File
+
+	size    atomic.Int64
+	entries int
+}
+
+// Create starts an empty index, in place of any file at path.
+func Create(path string) (*Index, error) {
+	if err := os.WriteFile(path, nil, 0o600); err != nil {
+		return nil, err
+	}
+	x := &Index{path: path}
+	if err := x.open(false); err != nil {
+		return nil, err
+	}
+	err := x.db.Update(func(tx *bolt.Tx) error {
+		_, err := tx.CreateBucket([]byte(bucket))
+		return err
+	})
+	if err != nil {
+		return nil, errors.Join(err, x.Close())
+	}
+	return x, nil
+}
+
+// Open verifies the structure of an index and opens it. A missing file counts as damaged.
+func Open(path string, readOnly bool) (*Index, error) {
+	entries, err := verify(path)
+	if err != nil {
+		return nil, err
+	}
+	x := &Index{path: path, entries: entries}
+	if err := x.open(readOnly); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// open leaves syncing to the kernel: what was written survives the process, and
+// what a power cut tears is found by verify.
+func (x *Index) open(readOnly bool) (err error) {
+	x.db, err = bolt.Open(x.path, 0o600, &bolt.Options{
+		ReadOnly: readOnly, Timeout: time.Second, PageSize: pageSize, NoSync: true, NoGrowSync: true,
+		OpenFile: func(path string, flag int, mode os.FileMode) (file *os.File, err error) {
+			x.file, err = os.OpenFile(path, flag, mode)
+			return x.file, err
+		},
+	})
+	if err != nil {
+		return err
+	}
+	x.size.Store(0)
+	return x.measure()
+}
+
+// measure also notices a file that was cut short, before bbolt faults on it with a lock held.
+func (x *Index) measure() error {
+	known := x.size.Load()
+	info, err := x.file.Stat()
+	if err != nil {
+		return err
+	}
+	if info.Size() < known {
+		return damaged("the file has shrunk")
+	}
+	x.size.CompareAndSwap(known, info.Size())
+	return nil
+}
+
+// Close releases the file.
+func (x *Index) Close() error {
+	x.swap.Lock()
+	defer x.swap.Unlock()
+	if x.db == nil {
+		return nil
+	}
+	err := x.db.Close()
+	x.db = nil
+	return err
+}
+
+// Sync waits until the device has the file.
+func (x *Index) Sync() error { return x.file.Sync() }
+
+// EntriesAtOpen returns how many chunks the file held when it was opened.
+func (x *Index) EntriesAtOpen() int { return x.entries }
+
+// Size returns the length of the file.
+func (x *Index) Size() int64 { return x.size.Load() }
+
+// Unused returns how much of the file [Index.Shrink] would give back.
+func (x *Index) Unused() int64 { return int64(x.db.Stats().FreeAlloc) }
+
+func (x *Index) transact(how func(*bolt.DB, func(*bolt.Tx) error) error, f func(*bolt.Bucket) error) (err error) {
+	x.swap.RLock()
+	defer x.swap.RUnlock()
+	if x.db == nil {
+		return os.ErrClosed
+	}
+	if err := x.measure(); err != nil {
+		return err
+	}
+	// The file is mapped, so a failing device shows as a fault.
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = damaged(fmt.Sprint(cause))
+		}
+	}()
+	return how(x.db, func(tx *bolt.Tx) error { return f(tx.Bucket([]byte(bucket))) })
+}
+
+// Get returns the entry of the named chunk.
+func (x *Index) Get(name ndn.Name) (e Entry, err error) {
+	err = x.transact((*bolt.DB).View, func(b *bolt.Bucket) error { return e.decode(name, b.Get(name)) })
+	return e, err
+}
+
+// Scan shows the chunks whose names start with the bytes of prefix and are not
+// before from, in order, until visit returns false. visit must copy what it keeps
+// and must not call the index.
+func (x *Index) Scan(prefix, from []byte, visit func(ndn.Name, Entry) bool) error {
+	if bytes.Compare(from, prefix) < 0 {
+		from = prefix
+	}
+	return x.transact((*bolt.DB).View, func(b *bolt.Bucket) error {
+		var e Entry
+		cursor, count := b.Cursor(), 0
+		for name, value := cursor.Seek(from); name != nil && bytes.HasPrefix(name, prefix); name, value = cursor.Next() {
+			if err := e.decode(name, value); err != nil || !visit(name, e) {
+				return err
+			}
+			if count++; count%releaseEvery == 0 {
+				unmapPages(x.db.Info().Data, b.Tx().Size())
+			}
+		}
+		return nil
+	})
+}
+
+// Update replaces the entry of each names[i] by what edit makes of it, all or
+// none. It is fastest if the names ascend.
+func (x *Index) Update(names []ndn.Name, edit func(i int, e Entry) Entry) error {
+	err := x.transact((*bolt.DB).Update, func(b *bolt.Bucket) error {
+		for i, name := range names {
+			var e Entry
+			err := e.decode(name, b.Get(name))
+			if err != nil {
+				return err
+			}
+			if e = edit(i, e); len(e.Pieces) == 0 {
+				err = b.Delete(name)
+			} else {
+				err = b.Put(name, e.encode(name))
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	_ = x.measure() // The change stands, and the next transaction reports any fault.
+	return nil
+}
+
+// Release hands the mapped pages back to the page cache, so
+// that they do not count as the process's memory.
+func (x *Index) Release() error {
+	return x.transact((*bolt.DB).View, func(b *bolt.Bucket) error {
+		unmapPages(x.db.Info().Data, b.Tx().Size())
+		return nil
+	})
+}
+
+// Shrink rewrites the index without its unused pages, by way of the file at
+// scratch. Reading goes on meanwhile.
+func (x *Index) Shrink(scratch string) error {
+	defer os.Remove(scratch)
+	smaller, err := bolt.Open(scratch, 0o600, &bolt.Options{PageSize: pageSize, NoSync: true, NoGrowSync: true})
+	if err != nil {
+		return err
+	}
+	err = x.transact((*bolt.DB).View, func(*bolt.Bucket) error { return bolt.Compact(smaller, x.db, compactBatch) })
+	if err := errors.Join(err, smaller.Close()); err != nil {
+		return err
+	}
+	x.swap.Lock()
+	defer x.swap.Unlock()
+	if err := errors.Join(x.db.Close(), os.Rename(scratch, x.path), x.open(false)); err != nil {
+		return damaged(err.Error())
+	}
+	return nil
+}
