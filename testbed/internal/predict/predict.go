@@ -52,6 +52,9 @@ func Fill(ctx context.Context, e *scenario.Experiment, set *result.Set) error {
 				return err
 			}
 			c.Labels, set.Runs[i] = label(p.Method), result.Run{Combination: i, Figures: figures(p, e.Requests)}
+			if areas := e.Hierarchy(); areas != nil && len(p.Routers) > 0 {
+				areas.Predict(&set.Runs[i].Figures)
+			}
 		}
 	}
 	set.Summarize()
@@ -85,6 +88,9 @@ func modelled(e *scenario.Experiment, set *result.Set) (policies []result.Combin
 		return nil, tomlfile.KeyErrorf("policy", "there is a model for %s, and none for %s; use sim", known, strings.Join(others, ", "))
 	case len(others) > 0:
 		set.Notes = append(set.Notes, fmt.Sprintf("There is a model for %s, so these were left out: %s.", known, strings.Join(others, ", ")))
+	}
+	if len(e.Discovery) > 0 {
+		set.Notes = append(set.Notes, "The model counts only the caches on the way to the producer, whatever the discovery.")
 	}
 	if len(e.Graph.Producers()) > 1 {
 		set.Notes = append(set.Notes, fmt.Sprintf("Only the bound is given: %v.", model.ErrManyProducers))
