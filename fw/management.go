@@ -1,37 +1,38 @@
 package fw
 
-import (
-	"context"
-	"errors"
-	"fmt"
+import "github.com/ndnd-cached/ndnd-cached/fw/internal/mgmt"
 
-	"github.com/ndnd-cached/ndnd-cached/fw/internal/face"
-	"github.com/ndnd-cached/ndnd-cached/internal/core"
-)
+type management struct {
+	// disk is set before startManagement if there is a disk tier.
+	disk    mgmt.Disk
+	service *mgmt.Service
+}
 
-type management struct{}
-
-func (f *Forwarder) startManagement() error { return nil }
-
-// startRoutes installs the configured routes and strategies.
-func (f *Forwarder) startRoutes() error {
-	for _, route := range f.config.Routes {
-		req := face.Request{URI: route.URI, Patient: true, Options: face.Options{Persistency: new(face.Permanent)}}
-		if route.Device != "" {
-			req.LocalURI = "dev://" + route.Device
-		}
-		info, err := f.faces.Create(context.Background(), req)
-		if err != nil && !errors.Is(err, face.ErrExists) {
-			return fmt.Errorf("route %s=%s: %w", route.Prefix, route.URI, err)
-		}
-		f.engine.Control(func(r *core.Router, now core.Time) {
-			r.AddNextHop(now, route.Prefix, core.NextHop{Face: r.Face(info.ID), Cost: uint64(route.Cost)})
-		})
+func (f *Forwarder) startManagement() error {
+	service, err := mgmt.Start(f.engine, f.faces, f.management.disk, f.config.Management, f.log)
+	if err != nil {
+		return err
 	}
-	f.engine.Control(func(r *core.Router, _ core.Time) {
-		for _, s := range f.config.Strategies {
-			r.SetStrategy(s.Prefix, s.Core())
+	f.management.service = service
+	f.closers = append(f.closers, service.Close)
+	f.reloaders = append(f.reloaders, func(cfg Config) {
+		if err := service.Configure(cfg.Management); err != nil {
+			f.log.Error().Err(err).Msg("the old management settings stay")
 		}
 	})
 	return nil
+}
+
+// startRoutes installs the configured routes and strategies. UDP faces need the listeners to be open.
+func (f *Forwarder) startRoutes() error {
+	apply := func(cfg Config) error {
+		f.management.service.SetStrategies(cfg.Strategies)
+		return f.management.service.SetRoutes(cfg.Routes)
+	}
+	f.reloaders = append(f.reloaders, func(cfg Config) {
+		if err := apply(cfg); err != nil {
+			f.log.Error().Err(err).Msg("a route is not in use")
+		}
+	})
+	return apply(f.config)
 }

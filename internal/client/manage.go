@@ -117,3 +117,21 @@ func ownDataset[T control.Report | control.CachePage](ctx context.Context, c *Cl
 	err = json.Unmarshal(content, &v)
 	return v, err
 }
+
+// Faces returns faces/list.
+func (c *Client) Faces(ctx context.Context) ([]control.FaceStatus, error) {
+	content, err := c.Dataset(ctx, "faces/list")
+	if err != nil {
+		return nil, err
+	}
+	return control.ParseList[control.FaceStatus](content)
+}
+
+// Routes returns rib/list.
+func (c *Client) Routes(ctx context.Context) ([]control.RIBEntry, error) {
+	content, err := c.Dataset(ctx, "rib/list")
+	if err != nil {
+		return nil, err
+	}
+	return control.ParseList[control.RIBEntry](content)
+}

@@ -1,8 +1,93 @@
 package config
 
-// Management sets who may command the daemon.
-type Management struct{}
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
 
-func defaultManagement() Management { return Management{} }
+	"github.com/ndnd-cached/ndnd-cached/internal/sign"
+	"github.com/ndnd-cached/ndnd-cached/internal/textfile"
+)
 
-func (m *Management) check(*checker) {}
+// Management sets who may command the daemon, and what becomes of their routes.
+type Management struct {
+	// Readvertise passes routes of origin client on to a routing daemon.
+	Readvertise bool `toml:"readvertise"`
+	MaxRoutes   int  `toml:"max_routes"`
+	// Open lists the modules that need no signature even when there are keys.
+	Open []string `toml:"open"`
+	// Keys, unless there are none, are the only ones whose commands are obeyed.
+	Keys []ManagementKey `toml:"key"`
+}
+
+// A ManagementKey lets the holder of a key give commands.
+type ManagementKey struct {
+	// File holds a public key in PEM or an NDN certificate.
+	File string `toml:"file"`
+	// Modules, if left out, are all.
+	Modules []string `toml:"modules"`
+}
+
+func defaultManagement() Management { return Management{Readvertise: true, MaxRoutes: 1 << 20} }
+
+func managementModules() []string { return []string{"faces", "rib", "fib", "strategy-choice", "cs"} }
+
+func (m *Management) check(c *checker) {
+	c.between("management.max_routes", int64(m.MaxRoutes), 1, 1<<30)
+	for _, module := range m.Open {
+		oneOf(c, "management.open", module, managementModules()...)
+	}
+	if len(m.Open) > 0 && len(m.Keys) == 0 {
+		c.check("management.open", errors.New("has no effect: every module is open until there is a [[management.key]]"))
+	}
+	for i, key := range m.Keys {
+		_, err := key.read()
+		c.check(fmt.Sprintf("management.key.%d.file", i), err)
+		for _, module := range key.Modules {
+			oneOf(c, fmt.Sprintf("management.key.%d.modules", i), module, managementModules()...)
+		}
+	}
+}
+
+func (k ManagementKey) read() (sign.PublicKey, error) {
+	if k.File == "" {
+		return sign.PublicKey{}, errors.New("is missing; name a public key in PEM or a certificate")
+	}
+	return ReadPublicKey(k.File)
+}
+
+// ReadPublicKey reads a file that [sign.ParsePublicKey] understands.
+func ReadPublicKey(path string) (sign.PublicKey, error) {
+	text, err := textfile.ReadFile(path)
+	if err != nil {
+		return sign.PublicKey{}, err
+	}
+	key, err := sign.ParsePublicKey(text)
+	if err != nil {
+		return key, fmt.Errorf("%s: %w", path, err)
+	}
+	return key, nil
+}
+
+// Keyrings reads the keys, and returns for each module that demands a signature those that may sign.
+func (m *Management) Keyrings() (map[string]sign.Keyring, error) {
+	rings := map[string]sign.Keyring{}
+	for _, listed := range m.Keys {
+		key, err := listed.read()
+		if err != nil {
+			return nil, err
+		}
+		for _, module := range managementModules() {
+			ring := rings[module]
+			if listed.Modules == nil || slices.ContainsFunc(listed.Modules, func(s string) bool { return strings.EqualFold(s, module) }) {
+				ring = append(ring, key)
+			}
+			rings[module] = ring
+		}
+	}
+	for _, module := range m.Open {
+		delete(rings, strings.ToLower(module))
+	}
+	return rings, nil
+}

@@ -1,0 +1,84 @@
+package mgmt
+
+import (
+	"errors"
+	"time"
+
+	"github.com/ndnd-cached/ndnd-cached/fw/internal/rib"
+	"github.com/ndnd-cached/ndnd-cached/internal/client"
+	"github.com/ndnd-cached/ndnd-cached/internal/control"
+	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/sign"
+)
+
+const announcementCost = 2048
+
+func (s *Service) register(c *command) (*control.Parameters, error) {
+	if err := checkPrefix(c.Name); err != nil {
+		return nil, err
+	}
+	route := rib.Route{
+		Face: c.face(), Origin: control.Or(c.Origin, control.OriginApp),
+		Cost: control.Or(c.Cost, 0), Flags: control.Or(c.Flags, control.ChildInherit),
+	}
+	// NFD's clients write "never" as the largest number, which saturates well above this.
+	const forever = 100 * 365 * 24 * time.Hour
+	if lifetime := control.Or(c.Expiration, forever); lifetime < forever {
+		route.Expires = time.Now().Add(lifetime)
+	} else {
+		c.Expiration = nil
+	}
+	switch err := s.rib.Add(c.Name, route); {
+	case errors.Is(err, rib.ErrNoFace):
+		return nil, refuse(control.FaceGone, "%v", err)
+	case err != nil:
+		return nil, refuse(control.Busy, "%v", err)
+	}
+	return &control.Parameters{
+		Name: c.Name, FaceID: new(uint64(route.Face)), Origin: &route.Origin,
+		Cost: &route.Cost, Flags: &route.Flags, Expiration: c.Expiration,
+	}, nil
+}
+
+func (s *Service) unregister(c *command) (*control.Parameters, error) {
+	if err := checkPrefix(c.Name); err != nil {
+		return nil, err
+	}
+	origin := control.Or(c.Origin, control.OriginApp)
+	s.rib.Remove(c.Name, c.face(), origin)
+	return &control.Parameters{Name: c.Name, FaceID: new(uint64(c.face())), Origin: &origin}, nil
+}
+
+// announce trusts the announcement as far as its sender, who could as well register the prefix.
+func (s *Service) announce(r *client.Request) (*control.Parameters, error) {
+	announcement, err := control.ParseAnnouncement(sign.Parameters(&r.Interest))
+	if err != nil {
+		return nil, refuse(control.BadRequest, "malformed announcement: %v", err)
+	}
+	lifetime := announcement.Lifetime(time.Now())
+	switch {
+	case len(announcement.Prefix) > maxRequest:
+		return nil, refuse(control.NameTooLong, "the prefix exceeds %d bytes", maxRequest)
+	case lifetime <= 0:
+		return nil, refuse(control.Unauthorized, "the announcement has expired or is not yet valid")
+	}
+	return s.register(&command{from: core.FaceID(r.Frame.IncomingFace), Parameters: control.Parameters{
+		Name: announcement.Prefix, Origin: new(control.OriginAnnouncement), Cost: new(uint64(announcementCost)), Expiration: &lifetime,
+	}})
+}
+
+func (s *Service) listRoutes() ([]byte, error) {
+	var content []byte
+	for _, entry := range s.rib.Entries() {
+		listed := control.RIBEntry{Prefix: entry.Prefix}
+		for _, r := range entry.Routes {
+			route := control.Route{FaceID: uint64(r.Face), Origin: r.Origin, Cost: r.Cost, Flags: r.Flags}
+			if !r.Expires.IsZero() {
+				route.Expiration = new(time.Until(r.Expires))
+			}
+			listed.Routes = append(listed.Routes, route)
+		}
+		content = append(content, control.EncodeList(listed)...)
+	}
+	return content, nil
+}

@@ -1,0 +1,169 @@
+package mgmt
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"net"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/ndnd-cached/ndnd-cached/fw/internal/face"
+	"github.com/ndnd-cached/ndnd-cached/fw/internal/rib"
+	"github.com/ndnd-cached/ndnd-cached/internal/config"
+	"github.com/ndnd-cached/ndnd-cached/internal/control"
+	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+)
+
+// firstLookup bounds how long host names hold up a start or a reload.
+const firstLookup = time.Second
+
+// staticRoutes is what the configuration file has put in the tables.
+type staticRoutes struct {
+	// create is [face.Table.Create], unless a test stands in for the DNS.
+	create func(context.Context, face.Request) (face.Info, error)
+
+	mu        sync.Mutex
+	routes    []config.Route
+	faces     map[peer]core.FaceID
+	installed map[staticRoute]struct{}
+	// stopRetries ends the lookups for an earlier file.
+	stopRetries context.CancelFunc
+
+	strategies []config.Strategy
+	builtIn    map[string]core.Strategy
+}
+
+type peer struct{ uri, device string }
+
+type staticRoute struct {
+	prefix string
+	face   core.FaceID
+}
+
+// SetRoutes makes the static routes those given, and leaves alone what has not
+// changed. A host name that does not resolve is retried in the background. Any
+// other failure is returned, once the remaining routes are in place.
+func (s *Service) SetRoutes(routes []config.Route) error {
+	ctx, peers := s.adoptRoutes(routes)
+	lookup, cancel := context.WithTimeout(ctx, firstLookup)
+	defer cancel()
+	var group errgroup.Group
+	for p := range peers {
+		group.Go(func() error {
+			err := s.connect(ctx, lookup, p)
+			if _, unresolved := errors.AsType[*net.DNSError](err); unresolved {
+				s.log.Warn().Str("uri", p.uri).Err(err).Msg("the host does not resolve; will retry")
+				s.wg.Go(func() { s.retry(ctx, p) })
+			} else if err != nil {
+				return fmt.Errorf("route to %s: %w", p.uri, err)
+			}
+			return nil
+		})
+	}
+	return errors.Join(group.Wait(), s.installRoutes())
+}
+
+// adoptRoutes returns the peers of the routes, and a context that ends when others are adopted.
+func (s *Service) adoptRoutes(routes []config.Route) (context.Context, map[peer]bool) {
+	peers := map[peer]bool{}
+	for _, route := range routes {
+		peers[peer{route.URI, route.Device}] = true
+	}
+	st := &s.static
+	st.mu.Lock()
+	defer st.mu.Unlock()
+	if st.stopRetries != nil {
+		st.stopRetries()
+	}
+	ctx, cancel := context.WithCancel(s.ctx)
+	st.routes, st.stopRetries = routes, cancel
+	maps.DeleteFunc(st.faces, func(p peer, _ core.FaceID) bool { return !peers[p] })
+	return ctx, peers
+}
+
+// connect gives a peer a permanent face, unless current has ended by then.
+func (s *Service) connect(current, lookup context.Context, p peer) error {
+	request := face.Request{URI: p.uri, Patient: true, Options: face.Options{Persistency: new(face.Permanent)}}
+	if p.device != "" {
+		request.LocalURI = "dev://" + p.device
+	}
+	info, err := s.static.create(lookup, request)
+	if errors.Is(err, face.ErrExists) {
+		_, err = s.faces.Update(info.ID, request.Options)
+	}
+	s.static.mu.Lock()
+	defer s.static.mu.Unlock()
+	if err == nil && current.Err() == nil {
+		s.static.faces[p] = info.ID
+	}
+	return err
+}
+
+func (s *Service) retry(ctx context.Context, p peer) {
+	for pause := firstPause; ; pause = min(2*pause, lastPause) {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(pause):
+		}
+		if s.connect(ctx, ctx, p) == nil {
+			s.log.Info().Str("uri", p.uri).AnErr("routes", s.installRoutes()).Msg("the host has resolved")
+			return
+		}
+	}
+}
+
+// installRoutes brings the RIB in line with the file, and closes the faces that this leaves without a route.
+func (s *Service) installRoutes() (err error) {
+	st := &s.static
+	st.mu.Lock()
+	defer st.mu.Unlock()
+	wanted := map[staticRoute]struct{}{}
+	for _, route := range st.routes {
+		id, connected := st.faces[peer{route.URI, route.Device}]
+		if !connected {
+			continue
+		}
+		wanted[staticRoute{string(route.Prefix), id}] = struct{}{}
+		entry := rib.Route{Face: id, Origin: control.OriginStatic, Cost: uint64(route.Cost), Flags: control.ChildInherit}
+		if failure := s.rib.Add(route.Prefix, entry); errors.Is(failure, rib.ErrFull) {
+			err = fmt.Errorf("route %s=%s: %w", route.Prefix, route.URI, failure)
+		}
+	}
+	for old := range st.installed {
+		if _, stays := wanted[old]; stays {
+			continue
+		}
+		if s.rib.Remove(ndn.Name(old.prefix), old.face, control.OriginStatic); !s.rib.Uses(old.face) {
+			s.faces.Destroy(old.face)
+		}
+	}
+	st.installed = wanted
+	return err
+}
+
+// SetStrategies makes the configured strategies those given. A prefix that is
+// no longer among them gets back what it had at the start.
+func (s *Service) SetStrategies(strategies []config.Strategy) {
+	st := &s.static
+	st.mu.Lock()
+	defer st.mu.Unlock()
+	s.engine.Control(func(r *core.Router, _ core.Time) {
+		for _, old := range st.strategies {
+			if strategy, ok := st.builtIn[string(old.Prefix)]; ok {
+				r.SetStrategy(old.Prefix, strategy)
+			} else {
+				r.UnsetStrategy(old.Prefix)
+			}
+		}
+		for _, strategy := range strategies {
+			r.SetStrategy(strategy.Prefix, strategy.Core())
+		}
+	})
+	st.strategies = strategies
+}
