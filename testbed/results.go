@@ -1,13 +1,14 @@
 package testbed
 
 import (
-	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"strings"
 
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/report"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/sweep"
 )
@@ -46,23 +47,10 @@ func Merge(paths ...string) (*Results, error) {
 }
 
 // WriteTable writes the rows for a terminal.
-func (r *Results) WriteTable(w io.Writer) error { return r.WriteJSON(w) }
+func (r *Results) WriteTable(w io.Writer) error { return report.Table(w, r.set) }
 
-// WriteJSON writes the rows as an array.
-func (r *Results) WriteJSON(w io.Writer) error {
-	var rows []map[string]any
-	for _, row := range r.set.Rows {
-		flat := map[string]any{"policy": row.Policy, "replacement": row.Replacement, "capacity": row.Capacity, "alpha": row.Alpha}
-		for _, label := range row.Labels {
-			flat[label.Name] = label.Value
-		}
-		for metric, value := range row.Metrics {
-			flat[string(metric)] = value.Mean
-		}
-		rows = append(rows, flat)
-	}
-	return json.NewEncoder(w).Encode(rows)
-}
+// WriteJSON writes the rows as an array, whose fields docs/results.md describes.
+func (r *Results) WriteJSON(w io.Writer) error { return report.JSON(w, r.set) }
 
 // Save writes the report, its plots, the rows as CSV and JSON, every run and the
 // scenario into a directory, which it makes. A shard writes only its runs.
@@ -73,10 +61,11 @@ func (r *Results) Save(dir string) error {
 	if r.shard.Count > 0 {
 		return r.set.Save(filepath.Join(dir, fmt.Sprintf("runs-%d-of-%d.json", r.shard.Index, r.shard.Count)))
 	}
-	if err := r.set.Save(filepath.Join(dir, "runs.json")); err != nil {
-		return err
-	}
-	return os.WriteFile(filepath.Join(dir, "repeat.toml"), []byte(r.set.Scenario), 0o666)
+	return errors.Join(
+		r.set.Save(filepath.Join(dir, "runs.json")),
+		os.WriteFile(filepath.Join(dir, "repeat.toml"), []byte(r.set.Scenario), 0o666),
+		report.Write(dir, r.set),
+	)
 }
 
 func (r *Results) introduce(log io.Writer) {

@@ -132,7 +132,6 @@ func figures(p model.Prediction, requests int) result.Figures[float64] {
 	}
 	for _, l := range p.Levels {
 		f.Levels = append(f.Levels, result.Level[float64]{Level: l.Level, HitRatio: l.HitRatio, Served: l.Served})
-		f.Metrics[result.Metric(fmt.Sprintf("area_hit_ratio_%d", l.Level))] = l.AreaHitRatio
 	}
 	return f
 }
