@@ -1,7 +1,11 @@
 package config_test
 
 import (
+	"crypto/ed25519"
+	"crypto/x509"
+	"encoding/pem"
 	"os"
+	"path/filepath"
 	"reflect"
 	"regexp"
 	"strings"
@@ -12,7 +16,9 @@ import (
 
 // keys maps each dotted key under a section to its value. The keys of a list of tables have zero values.
 func keys(prefix string, section reflect.Value, into map[string]reflect.Value) map[string]reflect.Value {
-	isTable := func(t reflect.Type) bool { return t.Kind() == reflect.Struct && t.PkgPath() == section.Type().PkgPath() }
+	isTable := func(t reflect.Type) bool {
+		return t.Kind() == reflect.Struct && t.PkgPath() == section.Type().PkgPath()
+	}
 	for field, value := range section.Fields() {
 		switch name, _, _ := strings.Cut(field.Tag.Get("toml"), ","); {
 		case !field.IsExported() || name == "-":
@@ -70,6 +76,20 @@ func TestTheManualGivesEveryKeyWithItsDefault(t *testing.T) {
 	}
 }
 
+// writeKeys makes STEM.key and STEM.pub.
+func writeKeys(t *testing.T) (stem string) {
+	stem = filepath.Join(t.TempDir(), "test")
+	key := ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize))
+	private, _ := x509.MarshalPKCS8PrivateKey(key)
+	public, _ := x509.MarshalPKIXPublicKey(key.Public())
+	for suffix, block := range map[string]*pem.Block{".key": {Type: "PRIVATE KEY", Bytes: private}, ".pub": {Type: "PUBLIC KEY", Bytes: public}} {
+		if err := os.WriteFile(stem+suffix, pem.EncodeToMemory(block), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	return stem
+}
+
 func TestTheSampleChangesNothingAndShowsEveryKey(t *testing.T) {
 	sample := read(t, "packaging/ndnd-cached.toml")
 	if got := mustLoad(t, sample); !reflect.DeepEqual(got, config.Default()) {
@@ -77,7 +97,8 @@ func TestTheSampleChangesNothingAndShowsEveryKey(t *testing.T) {
 	}
 
 	// A setting is commented out with "#", and prose with "# ".
-	cfg, file, err := load(t, regexp.MustCompile(`(?m)^#(\S)`).ReplaceAllString(sample, "$1"))
+	sample = regexp.MustCompile(`(?m)^#(\S)`).ReplaceAllString(sample, "$1")
+	cfg, file, err := load(t, regexp.MustCompile(`"\w+\.(key|pub)"`).ReplaceAllString(sample, `"`+writeKeys(t)+`.$1"`))
 	if err != nil {
 		t.Fatal("with every line in use:", err)
 	}

@@ -17,7 +17,7 @@ import (
 
 // A Result is a converted file.
 type Result struct {
-	// Config has passed its checks.
+	// Config has passed its checks, except that its key files need not be on this host.
 	Config config.Daemon
 	// Omissions are in the order of the file.
 	Omissions []Omission
@@ -64,7 +64,9 @@ func File(path string) (Result, error) {
 	if c.Config.Listen.Unset() {
 		c.Config.Listen.UDP = []string{} // the file opens nothing, so the default listeners must not apply
 	}
-	if err := c.Config.Check(); err != nil {
+	keyless := c.Config
+	keyless.Management = config.Default().Management
+	if err := keyless.Check(); err != nil {
 		return Result{}, textfile.ErrorAt(path, 0, fmt.Errorf("the converted settings cannot be used: %w", err))
 	}
 	c.omitRest(root)

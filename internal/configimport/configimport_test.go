@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -71,6 +72,23 @@ func TestNoListenerOpensThatTheOldFileKeptClosed(t *testing.T) {
 	} {
 		if got := convert(t, write(t, text)); !strings.Contains(got, want) || strings.Contains(got, "6363") {
 			t.Errorf("%s gives\n%s", text, got)
+		}
+	}
+}
+
+func TestManagementIsNeverOpenedInSilence(t *testing.T) {
+	const everything = "authorizations { authorize { certfile any privileges {\nfaces\nfib\ncs\nstrategy-choice } } }\n"
+	const registrants, warning = "rib { localhost_security { trust-anchor { %s } } }", "every local program may"
+	for text, want := range map[string][]string{
+		everything + fmt.Sprintf(registrants, "type any"):                       {},
+		everything + fmt.Sprintf(registrants, "type dir dir keys"):              {warning, "no validator rules"},
+		everything + fmt.Sprintf(registrants, "type file file-name root.cert"):  {"/root.cert'\nmodules = ['rib']", "open = ['cs', 'faces', 'fib', 'strategy-choice']"},
+		"authorizations { authorize { certfile any privileges { faces } } }":    {warning},
+		"authorizations { authorize { certfile /nonexistent privileges { } } }": {"modules = []", "will not start"},
+	} {
+		got := convert(t, write(t, text))
+		if len(want) == 0 && strings.Contains(got, "#") || slices.ContainsFunc(want, func(s string) bool { return !strings.Contains(got, s) }) {
+			t.Errorf("%s gives\n%s\nwant %q", text, got, want)
 		}
 	}
 }

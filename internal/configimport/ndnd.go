@@ -29,7 +29,7 @@ func convertNDNd(c *converter, root *node) bool {
 	c.Config.Workers = c.number(root.get("fw").get("threads"), 8, 1, core.MaxWorkers)
 	c.ndndFaces(root.get("faces"))
 	c.ndndTables(root.get("tables"))
-	c.ndndManagement(root.get("mgmt"))
+	c.omitUnless(root.get("mgmt").get("allow_localhop"), "false", noRemoteCommands)
 	return true
 }
 
@@ -97,11 +97,5 @@ func (c *converter) ndndTables(tables *node) {
 	c.omitUnless(tables.get("dead_nonce_list").get("lifetime"), "6000", "the lifetime of dead nonces is fixed")
 	c.omitUnless(tables.get("fib").get("algorithm"), "nametree", "there is one FIB algorithm")
 	c.omitUnless(tables.get("fib").get("hashtable").get("m"), "5", "there is one FIB algorithm")
-	if readvertise := tables.get("rib").get("readvertise_nlsr"); c.flag(readvertise, true) {
-		c.omit(readvertise, noReadvertising)
-	}
+	c.Config.Management.Readvertise = c.flag(tables.get("rib").get("readvertise_nlsr"), true)
 }
-
-const noReadvertising = "prefixes that clients register are not passed on to a routing daemon"
-
-func (c *converter) ndndManagement(*node) {}

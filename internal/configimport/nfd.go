@@ -22,7 +22,7 @@ func convertNFD(c *converter, root *node) bool {
 	c.omitUnless(root.get("forwarder").get("default_hop_limit"), "0", "no HopLimit is added to Interests")
 	c.nfdTables(root.get("tables"))
 	c.nfdFaces(root.get("face_system"))
-	c.nfdAuthorizations(root.get("authorizations"))
+	c.nfdSecurity(root.get("authorizations"), root.get("rib"))
 	c.nfdRIB(root.get("rib"))
 	return root.hasAny("general", "log", "forwarder", "tables", "face_system", "authorizations", "rib")
 }
@@ -55,6 +55,3 @@ func (c *converter) nfdStrategy(choice *node) {
 	}
 	c.Config.Strategies = append(c.Config.Strategies, config.Strategy{Prefix: c.name(choice, choice.key), Name: name})
 }
-
-func (c *converter) nfdAuthorizations(*node) {}
-func (c *converter) nfdRIB(*node)            {}
