@@ -58,15 +58,22 @@ func (m *Map) farthest(nodes []int, to int) int {
 	return slices.MaxFunc(nodes, func(a, b int) int { return cmp.Compare(m.distance(a, to), m.distance(b, to)) })
 }
 
-// centre returns the router with the least total latency from all others.
+// centre returns the router with the least total latency from the consumers,
+// whose queries wait for it, and among equals from the routers.
 func (m *Map) centre() int {
-	totals := make([]time.Duration, len(m.routes))
-	for _, to := range m.routers {
-		for _, from := range m.routers {
-			totals[to] += m.distance(from, to)
+	totals := func(nodes []int) []time.Duration {
+		sums := make([]time.Duration, len(m.routes))
+		for _, to := range m.routers {
+			for _, from := range nodes {
+				sums[to] += m.distance(from, to)
+			}
 		}
+		return sums
 	}
-	return slices.MinFunc(m.routers, func(a, b int) int { return cmp.Compare(totals[a], totals[b]) })
+	first, second := totals(m.graph.Consumers()), totals(m.routers)
+	return slices.MinFunc(m.routers, func(a, b int) int {
+		return cmp.Or(cmp.Compare(first[a], first[b]), cmp.Compare(second[a], second[b]))
+	})
 }
 
 // EvenRadii returns radii for that many levels, in equal steps up to that of the whole network.
