@@ -12,13 +12,16 @@ import (
 )
 
 // resolution holds the services of name resolution, each behind a face of its own.
-// It does not change after [Start].
 type resolution struct {
+	// mu lets management ask for the counters while the services start.
+	mu        sync.Mutex
 	agent     *resolve.Agent // nil unless the router has resolvers
 	resolvers []*drive.Resolver
 }
 
 func (f *Forwarder) startResolution() error {
+	f.resolution.mu.Lock()
+	defer f.resolution.mu.Unlock()
 	settings := &f.config.Resolution
 	for i := range settings.Nodes {
 		if err := f.startResolver(&settings.Nodes[i]); err != nil {
@@ -91,6 +94,8 @@ func (f *Forwarder) serveOnPipe(run func(net.Conn) error) (core.FaceID, error) {
 
 // stats returns a snapshot, which is empty with resolution off. Any goroutine may call it.
 func (r *resolution) stats() (s resolve.Stats) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
 	if r.agent != nil {
 		s.Agent = new(r.agent.Stats())
 	}

@@ -1,40 +1,35 @@
 package nrs
 
 import (
-	"crypto/ed25519"
-	"crypto/x509"
-	"encoding/pem"
 	"errors"
 	"os"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 )
 
 // GenerateKey makes an Ed25519 key pair, in PEM: base.key for a router or a
 // publisher, and base.pub for its resolvers. It overwrites nothing.
 func GenerateKey(base string) error {
-	public, private, err := ed25519.GenerateKey(nil)
+	private, public, err := resolve.NewKeyPair()
 	if err != nil {
 		return err
 	}
-	privateDER, privateErr := x509.MarshalPKCS8PrivateKey(private)
-	publicDER, publicErr := x509.MarshalPKIXPublicKey(public)
-	if err := errors.Join(privateErr, publicErr); err != nil {
+	if err := create(base+".key", 0o600, private); err != nil {
 		return err
 	}
-	if err := createPEM(base+".key", 0o600, &pem.Block{Type: "PRIVATE KEY", Bytes: privateDER}); err != nil {
-		return err
-	}
-	if err := createPEM(base+".pub", 0o644, &pem.Block{Type: "PUBLIC KEY", Bytes: publicDER}); err != nil {
+	if err := create(base+".pub", 0o644, public); err != nil {
 		return errors.Join(err, os.Remove(base+".key"))
 	}
 	return nil
 }
 
-func createPEM(path string, mode os.FileMode, block *pem.Block) error {
+func create(path string, mode os.FileMode, content []byte) error {
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(pem.Encode(file, block), file.Close()); err != nil {
+	_, err = file.Write(content)
+	if err = errors.Join(err, file.Close()); err != nil {
 		return errors.Join(err, os.Remove(path))
 	}
 	return nil

@@ -49,7 +49,7 @@ func Load(path string) (Daemon, *tomlfile.File, error) {
 		return d, nil, nil
 	}
 	file, err := tomlfile.Load(path, &d)
-	d.Resolution.anchor(filepath.Dir(path))
+	d.anchor(filepath.Dir(path))
 	return d, file, err
 }
 

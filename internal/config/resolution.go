@@ -3,7 +3,6 @@ package config
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -99,35 +98,19 @@ func (r *Resolution) regions(configured []ndn.Name) []ndn.Name {
 	return append(slices.Clone(configured), r.Name)
 }
 
-// anchor takes the paths of key files to start at dir.
-func (r *Resolution) anchor(dir string) {
-	r.Key = keyPathFrom(dir, r.Key)
-	for i := range r.Nodes {
-		r.Nodes[i].anchor(dir)
-	}
-}
-
-func keyPathFrom(dir, path string) string {
-	if path == "" || filepath.IsAbs(path) {
-		return path
-	}
-	return filepath.Join(dir, path)
-}
-
 // ReadSigningKey reads the private key of a router or a publisher.
-func ReadSigningKey(path string) (*sign.Key, error) { return readKeyFile(path, sign.ParseKey) }
-
-func readKeyFile[Key any](path string, parse func([]byte) (Key, error)) (key Key, err error) {
-	const advice = `"ndnd-cached nrs keygen NAME" makes NAME.key and its public half NAME.pub`
+func ReadSigningKey(path string) (*sign.Key, error) {
+	const advice = `"ndnd-cached nrs keygen NAME" makes NAME.key, and NAME.pub for the resolvers`
 	if path == "" {
-		return key, errors.New("no key file is named; " + advice)
+		return nil, errors.New("no key file is named; " + advice)
 	}
 	text, err := textfile.ReadFile(path)
 	if err != nil {
-		return key, fmt.Errorf("%w; %s", err, advice)
+		return nil, fmt.Errorf("%w; %s", err, advice)
 	}
-	if key, err = parse(text); err != nil {
-		err = fmt.Errorf("%s: %w", path, err)
+	key, err := sign.ParseKey(text)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return key, err
+	return key, nil
 }

@@ -39,14 +39,6 @@ func LoadResolver(path string) (r Resolver, file *tomlfile.File, err error) {
 	return r, file, err
 }
 
-func (r *Resolver) anchor(dir string) {
-	for _, files := range []map[string]string{r.Routers, r.Publishers} {
-		for name, path := range files {
-			files[name] = keyPathFrom(dir, path)
-		}
-	}
-}
-
 // Check returns a [*KeyError] for the first setting that cannot be used.
 func (r *Resolver) Check() error {
 	_, err := r.Trust()
@@ -94,7 +86,7 @@ func verifiers(c *checker, table string, files map[string]string) map[string]res
 		if byName[string(name)] != nil {
 			c.check(key, fmt.Errorf("%s is listed twice", name))
 		}
-		public, err := readKeyFile(files[text], sign.ParsePublicKey)
+		public, err := ReadPublicKey(files[text])
 		c.check(key, err)
 		byName[string(name)] = func(s sign.Signature) error {
 			_, err := sign.Keyring{public}.Verify(s, time.Now())

@@ -35,12 +35,10 @@ func levelMetric(level int, what string) result.Metric {
 	return result.Metric(fmt.Sprintf("level%d_%s", level, what))
 }
 
-// Counts are a router's counters that bear on resolution, as its /status.json gives them.
+// Counts are a router's counters that bear on resolution.
 type Counts struct {
-	Steered    uint64        `json:"steered"`
-	Fallbacks  uint64        `json:"fallbacks"`
-	Control    uint64        `json:"control"`
-	Resolution resolve.Stats `json:"resolution"`
+	Steered, Fallbacks, Control uint64
+	Resolution                  resolve.Stats
 }
 
 // A Meter measures one trial.
