@@ -23,12 +23,13 @@ const maxLine = 64 << 20
 
 // Reader reads the lines of a text, in the manner of [bufio.Scanner].
 type Reader struct {
-	name    string
-	file    *os.File // nil for a stream
-	scanner *bufio.Scanner
-	text    []byte
-	line    int
-	err     error
+	name     string
+	file     *os.File // nil for a stream
+	scanner  *bufio.Scanner
+	text     []byte
+	doubtful bool
+	line     int
+	err      error
 }
 
 // Open opens the file at path. The caller closes the Reader.
@@ -92,28 +93,33 @@ func (r *Reader) Scan() bool {
 		r.err = r.Errorf("the line holds a NUL byte, so this is not a text file or it is damaged")
 		return false
 	}
-	if !utf8.Valid(r.text) {
-		r.text = mendLatin1(r.text)
+	if r.doubtful = false; !utf8.Valid(r.text) {
+		r.text, r.doubtful = mendLatin1(r.text)
 	}
 	return true
 }
 
 // mendLatin1 goes byte by byte, so that one stray byte in a UTF-8 line does not
 // garble the rest.
-func mendLatin1(text []byte) []byte {
-	var mended []byte
-	for len(text) > 0 {
+func mendLatin1(text []byte) (mended []byte, doubtful bool) {
+	for afterStray := false; len(text) > 0; {
 		r, size := utf8.DecodeRune(text)
-		if size == 1 {
+		stray := r == utf8.RuneError && size == 1
+		if stray {
 			r = charmap.Windows1252.DecodeByte(text[0])
 		}
+		doubtful, afterStray = doubtful || stray && afterStray, stray
 		mended, text = utf8.AppendRune(mended, r), text[size:]
 	}
-	return mended
+	return mended, doubtful
 }
 
 // Text returns the current line without its ending.
 func (r *Reader) Text() string { return string(r.text) }
+
+// Doubtful reports whether the current line has two bytes in a row that are not
+// UTF-8. That is rare in Latin-1, and the rule in the code pages of other scripts.
+func (r *Reader) Doubtful() bool { return r.doubtful }
 
 // Line returns the number of the current line, from 1.
 func (r *Reader) Line() int { return r.line }

@@ -27,6 +27,8 @@ type place struct {
 	typ  reflect.Type
 }
 
+// check also lowers the letters of the keys of structs in text. The decoder would
+// take [[Route]] after [[route]] for a new list, and drop the old.
 func check(f *File, text []byte, root reflect.Type) error {
 	c := &checker{file: f, tables: map[string]int{}}
 	c.parser.Reset(text)
@@ -53,19 +55,19 @@ func (c *checker) syntaxError(text []byte, syntax *unstable.ParserError) error {
 	offset := min(max(cap(text)-cap(syntax.Highlight), 0), len(text)-1)
 	line := bytes.Count(text[:offset], []byte("\n"))
 	source := strings.TrimSpace(strings.Split(string(text), "\n")[line])
-	hint := ""
+	cause, hint := syntax.Message, ""
 	_, value, assigns := strings.Cut(source, "=")
 	switch {
 	case strings.ContainsAny(source, "“”‘’"):
 		hint = `; use straight quotes (")`
 	case strings.ContainsRune(source, '\u00a0'):
-		hint = "; replace the no-break space with a plain one"
+		cause, hint = "a no-break space", "; replace it with a plain one"
 	case strings.Contains(value, `\`):
 		hint = "; put text with backslashes in single quotes"
 	case assigns && !strings.ContainsAny(value, `"'`):
 		hint = `; text needs quotes, as in key = "text"`
 	}
-	return c.file.errorAt(line+1, "", fmt.Errorf("not valid TOML: %s, in `%.80s`%s", syntax.Message, source, hint))
+	return c.file.errorAt(line+1, "", fmt.Errorf("not valid TOML: %s, in `%.80s`%s", cause, source, hint))
 }
 
 // table follows a [table] or [[table]] header.
@@ -112,6 +114,9 @@ func (c *checker) follow(at place, parts unstable.Iterator) (place, error) {
 		typ, err := fieldType(at.typ, name)
 		if err != nil {
 			return at, c.file.errorAt(at.line, join(at.key, name), err)
+		}
+		if indirect(at.typ).Kind() == reflect.Struct {
+			lowerASCII(c.parser.Raw(parts.Node().Raw))
 		}
 		at = c.enter(at, name, typ)
 	}
@@ -174,6 +179,14 @@ func describeValue(node *unstable.Node) string {
 		return fmt.Sprintf("the text %q", node.Data)
 	}
 	return string(node.Data)
+}
+
+func lowerASCII(text []byte) {
+	for i, b := range text {
+		if 'A' <= b && b <= 'Z' {
+			text[i] += 'a' - 'A'
+		}
+	}
 }
 
 func join(table, name string) string {

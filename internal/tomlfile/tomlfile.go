@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/pelletier/go-toml/v2"
 
@@ -28,7 +29,7 @@ type File struct {
 // key, a value of the wrong type or one that its type's UnmarshalText refuses
 // gives an error of the form "path:line: key: cause".
 func Load[T any](path string, into *T) (*File, error) {
-	text, err := textfile.ReadFile(path)
+	text, err := read(path)
 	if err != nil {
 		return nil, err
 	}
@@ -40,6 +41,25 @@ func Load[T any](path string, into *T) (*File, error) {
 		return nil, f.decodeError(err)
 	}
 	return f, nil
+}
+
+// read refuses a setting whose encoding would be a guess, since a name misread
+// is another name.
+func read(path string) ([]byte, error) {
+	r, err := textfile.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	var text []byte
+	for r.Scan() {
+		setting, _, _ := strings.Cut(r.Text(), "#")
+		if r.Doubtful() && strings.ContainsFunc(setting, func(c rune) bool { return c > unicode.MaxASCII }) {
+			return nil, r.Errorf("the line is not UTF-8 and its code page is unclear; save the file as UTF-8")
+		}
+		text = append(append(text, r.Text()...), '\n')
+	}
+	return text, r.Err()
 }
 
 // Has reports whether the file set key.

@@ -39,7 +39,7 @@ func load(t *testing.T, text string) (settings, *File, error) {
 
 func TestFileOverridesOnlyWhatItSets(t *testing.T) {
 	got, f, err := load(t, "\ufeffalpha = [1, 0.5]\r\n[Cache]\r\nsize = 4096\r\nTIMEOUT = '2 s'\r\n"+
-		"[[route]]\r\nprefix = '/a'\r\n[[route]]\r\nprefix = '/b'\r\n")
+		"[[route]]\r\nprefix = '/a'\r\n[[Route]]\r\nprefix = '/b' # \xd6\xd0\r\n")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -64,23 +64,25 @@ func TestFileOverridesOnlyWhatItSets(t *testing.T) {
 
 func TestFaultsNameLineKeyAndCause(t *testing.T) {
 	for text, want := range map[string]string{
-		"[cache]\npolcy = 'lce'":      `a.toml:2: cache.polcy: unknown key "polcy"; did you mean "policy"? (valid: policy, size, timeout)`,
-		"\n[cach]":                    `a.toml:2: cach: unknown key "cach"; did you mean "cache"?`,
-		"route = [\n{prefx = '/'}]":   `a.toml:2: route.prefx: unknown key`,
-		"workers = 'two'":             `a.toml:1: workers: want a whole number, not the text "two"`,
-		"workers = 1\nWorkers = 2":    `a.toml:2: workers: already set on line 1`,
-		"alpha = 0.8":                 `a.toml:1: alpha: want a list in [brackets], not 0.8`,
-		"alpha = [\n1,\n'x']":         `a.toml:3: alpha: want a number`,
-		"[route]\nprefix = '/'":       `a.toml:1: route: want a list of tables`,
-		"[[cache]]":                   `a.toml:1: cache: want a table`,
-		"workers.n = 1":               `a.toml:1: workers: want a whole number, not a table`,
-		"cache.timeout = 5":           `a.toml:1: cache.timeout: "5" is not a duration`,
-		"cache.size = -1":             `a.toml:1: cache.size: "-1" is not a size`,
-		"cache.size = '1,5GB'":        `a.toml:1: cache.size: "1,5GB" is not a size`,
-		"[[route]]\ncost = 300":       `a.toml:2: route.cost: `,
-		"[cache]\npolicy = lce":       "in `policy = lce`; text needs quotes",
-		"\n[cache]\npolicy = “lce”\n": "a.toml:3: not valid TOML",
-		"alpha = [1,":                 "a.toml:1: not valid TOML",
+		"[cache]\npolcy = 'lce'":         `a.toml:2: cache.polcy: unknown key "polcy"; did you mean "policy"? (valid: policy, size, timeout)`,
+		"\n[cach]":                       `a.toml:2: cach: unknown key "cach"; did you mean "cache"?`,
+		"route = [\n{prefx = '/'}]":      `a.toml:2: route.prefx: unknown key`,
+		"workers = 'two'":                `a.toml:1: workers: want a whole number, not the text "two"`,
+		"workers = 1\nWorkers = 2":       `a.toml:2: workers: already set on line 1`,
+		"alpha = 0.8":                    `a.toml:1: alpha: want a list in [brackets], not 0.8`,
+		"alpha = [\n1,\n'x']":            `a.toml:3: alpha: want a number`,
+		"[route]\nprefix = '/'":          `a.toml:1: route: want a list of tables`,
+		"[[cache]]":                      `a.toml:1: cache: want a table`,
+		"workers.n = 1":                  `a.toml:1: workers: want a whole number, not a table`,
+		"cache.timeout = 5":              `a.toml:1: cache.timeout: "5" is not a duration`,
+		"cache.size = -1":                `a.toml:1: cache.size: "-1" is not a size`,
+		"cache.size = '1,5GB'":           `a.toml:1: cache.size: "1,5GB" is not a size`,
+		"[[route]]\ncost = 300":          `a.toml:2: route.cost: `,
+		"[cache]\npolicy = lce":          "in `policy = lce`; text needs quotes",
+		"\n[cache]\npolicy = “lce”\n":    "a.toml:3: not valid TOML",
+		"cache.policy = 'z\xa8\xb9rich'": "a.toml:1: the line is not UTF-8",
+		"workers\u00a0= 2":               "a.toml:1: not valid TOML: a no-break space",
+		"alpha = [1,":                    "a.toml:1: not valid TOML",
 	} {
 		t.Run(text, func(t *testing.T) {
 			if _, _, err := load(t, text); err == nil || !strings.Contains(err.Error(), want) {

@@ -67,7 +67,7 @@ type cache struct {
 
 const (
 	maxRounds = 2000
-	tolerance = 1e-6
+	tolerance = 1e-5
 	// damping keeps a cache and the one above it from overshooting each other.
 	damping = 0.5
 )
@@ -230,7 +230,7 @@ func increasingRoot(guess float64, f func(t float64) float64) float64 {
 		b = a + step
 		gb = g(b)
 	}
-	for i := 0; i < 100 && math.Abs(gb) > 1e-10; i++ {
+	for i := 0; i < 100 && math.Abs(gb) > 1e-8; i++ {
 		x := b - gb*(b-a)/(gb-ga)
 		gx := g(x)
 		if gx*gb < 0 {

@@ -36,11 +36,12 @@ func allAxes(set *result.Set) []axis {
 	return axes
 }
 
-// tellingAxes returns the policy and the axes along which the rows differ. A
-// policy that is its own replacement does not count as a difference.
+// tellingAxes returns the axes along which the rows differ, the policy, and a
+// model's method, so that a bound is always labelled as one. A policy that is
+// its own replacement does not count as a difference.
 func tellingAxes(set *result.Set) []axis {
 	return slices.DeleteFunc(allAxes(set), func(a axis) bool {
-		return a.name != "policy" && len(a.values(set)) < 2
+		return a.name != "policy" && a.name != "method" && len(a.values(set)) < 2
 	})
 }
 
@@ -82,10 +83,10 @@ func describe(axes []axis, c result.Combination) string {
 	return strings.Join(parts, ", ")
 }
 
-// fixedSettings describes the axes on which all rows agree, but for the policy.
+// fixedSettings describes the axes on which all rows agree, and which no column shows.
 func fixedSettings(set *result.Set) string {
 	var parts []string
-	for _, a := range without(allAxes(set), "policy") {
+	for _, a := range without(allAxes(set), "policy", "method") {
 		if values := a.values(set); len(values) == 1 {
 			parts = append(parts, a.name+" "+values[0])
 		}

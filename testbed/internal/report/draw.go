@@ -88,10 +88,10 @@ func (f figure) draw(c draw.Canvas) {
 }
 
 func legendStyle() text.Style {
-	return text.Style{Color: color.Black, Font: sans(8.5), YAlign: draw.YCenter, Handler: plot.DefaultTextHandler}
+	return text.Style{Color: color.Black, Font: sans(8), YAlign: draw.YCenter, Handler: plot.DefaultTextHandler}
 }
 
-const legendSample, legendGap = 20, 9
+const legendSample, legendGap = 17, 7
 
 func legendWidth(s series) vg.Length {
 	return legendSample + 3 + legendStyle().Width(s.name) + legendGap

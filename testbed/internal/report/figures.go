@@ -15,7 +15,9 @@ type figure struct {
 	// name is that of its files, less the extension.
 	name, caption  string
 	xLabel, yLabel string // without an xLabel, each series is one bar
-	panels         []panel
+	// signed is set if the quantity can be negative.
+	signed bool
+	panels []panel
 }
 
 type panel struct {
@@ -61,14 +63,15 @@ func figures(set *result.Set) []figure {
 	p.looks = assignLooks(set.Rows, p.naming)
 
 	var all []figure
-	metrics := []result.Metric{result.HitRatio, result.MeanHops, result.P95Latency, result.ProducerLoad}
+	metrics := []result.Metric{result.HitRatio, result.MeanHops, result.P95Latency}
 	if set.Thesis {
+		metrics = slices.Delete(metrics, 1, 2) // mean hops would repeat true cost
 		all = append(all, p.metric(result.TrueCost))
 		all[0].name = "figure5"
 		all[0].caption += " This is Figure 5 of Dowd's thesis, where lce is called LRU."
 	}
 	for _, metric := range metrics {
-		if len(set.Rows) > 1 && !isZero(set, metric) {
+		if varies(set, metric) {
 			all = append(all, p.metric(metric))
 		}
 	}
@@ -112,7 +115,7 @@ func axisLabel(name string) string {
 }
 
 func (p composer) savings() figure {
-	f := figure{name: "saving", yLabel: "Saving in true cost (%)", caption: "Saving in true cost against " + result.Baseline}
+	f := figure{name: "saving", signed: true, yLabel: "Saving in true cost (%)", caption: "Saving in true cost against " + result.Baseline}
 	if len(p.facet) > 0 || len(p.x) > 0 && p.x[0].name == "alpha" {
 		f.caption += ", as a mean over alpha"
 	}

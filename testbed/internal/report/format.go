@@ -18,7 +18,8 @@ type style struct {
 
 var percentStyle = style{percent: true, decimals: 1}
 
-// styleOf gives shares in percent, counts whole, and the rest to four digits.
+// styleOf gives shares in percent, means of rare events to two digits, and the
+// rest to four.
 func styleOf(set *result.Set, metric result.Metric) style {
 	if isShare(metric) {
 		return percentStyle
@@ -31,7 +32,11 @@ func styleOf(set *result.Set, metric result.Metric) style {
 	if whole && metric != result.MeanHops || largest == 0 {
 		return style{}
 	}
-	return style{decimals: max(0, min(3, 3-int(math.Floor(math.Log10(largest)))))}
+	digits := 4
+	if slices.Contains([]result.Metric{result.Lost, result.Nacked, result.Retransmissions, result.Refreshes}, metric) {
+		digits = 2
+	}
+	return style{decimals: max(0, min(3, digits-1-int(math.Floor(math.Log10(largest)))))}
 }
 
 func isShare(metric result.Metric) bool {
@@ -80,6 +85,11 @@ func isZero(set *result.Set, metric result.Metric) bool {
 	return !slices.ContainsFunc(set.Rows, func(row result.Row) bool { return row.Metrics[metric].Mean != 0 })
 }
 
+// varies reports whether the rows differ in a metric.
+func varies(set *result.Set, metric result.Metric) bool {
+	return slices.ContainsFunc(set.Rows, func(row result.Row) bool { return row.Metrics[metric] != set.Rows[0].Metrics[metric] })
+}
+
 // headline says what ran and where.
 func headline(set *result.Set) string {
 	name := map[string]string{"sim": "Simulation", "testbed": "Testbed", "model": "Model"}[set.Runner]
@@ -100,11 +110,18 @@ func precision(set *result.Set) string {
 	return fmt.Sprintf("Means of %d seeds, with 95%% confidence intervals.", len(set.Seeds))
 }
 
-// areaHitRatio returns the share of the requests that the levels up to the one
-// at index i answer: in a tree, the hit ratio of an area with its head there.
-func areaHitRatio(levels []result.Level[result.Estimate], i int) float64 {
+// areaPrefix and a level's number name the metric in which a model gives areas.
+const areaPrefix = "area_hit_ratio_"
+
+// areaHitRatio returns the hit ratio of the areas headed by the level at index
+// i: a model's, or else the share of requests that the levels up to it answer.
+// On a symmetric tree the two are the same.
+func areaHitRatio(row result.Row, i int) float64 {
+	if predicted, ok := row.Metrics[result.Metric(fmt.Sprint(areaPrefix, row.Levels[i].Level))]; ok {
+		return predicted.Mean
+	}
 	sum := 0.0
-	for _, level := range levels[:i+1] {
+	for _, level := range row.Levels[:i+1] {
 		sum += level.Served.Mean
 	}
 	return sum

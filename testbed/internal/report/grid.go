@@ -80,7 +80,9 @@ func levelsGrid(set *result.Set) *grid {
 		}
 	}
 	addLevels("level ", 0, func(row result.Row, i int) result.Estimate { return row.Levels[i].HitRatio })
-	addLevels("area ", 1, func(row result.Row, i int) result.Estimate { return result.Estimate{Mean: areaHitRatio(row.Levels, i)} })
+	addLevels("area ", 1, func(row result.Row, i int) result.Estimate { return result.Estimate{Mean: areaHitRatio(row, i)} })
+	firstLevel := len(tellingAxes(set))
+	g.Rows = slices.DeleteFunc(g.Rows, func(row []cell) bool { return row[firstLevel] == cell{} })
 	return g
 }
 

@@ -122,7 +122,7 @@ func (n *network) addViews(set *result.Set) {
 		}
 		v := view{Name: describe(axes, row.Combination), Caches: map[int]paint{}}
 		for _, router := range row.Routers {
-			v.Caches[router.Node] = paintRouter(set.Topology, row, router, top)
+			v.Caches[router.Node] = paintRouter(set.Topology, router, top)
 		}
 		if hitRatio := row.Metrics[result.HitRatio].Mean; hitRatio > best {
 			best, n.Shown = hitRatio, len(n.Views)
@@ -131,12 +131,12 @@ func (n *network) addViews(set *result.Set) {
 	}
 }
 
-func paintRouter(t *topology.Topology, row result.Row, router result.Router[result.Estimate], top float64) paint {
+func paintRouter(t *topology.Topology, router result.Router[result.Estimate], top float64) paint {
 	hits := percentStyle.cell(router.HitRatio)
 	p := paint{
 		Fill: shade(router.HitRatio.Mean / top), Ink: "#111", Label: fmt.Sprintf("%.0f", 100*router.HitRatio.Mean),
-		Tip: fmt.Sprintf("%s\ncapacity %d\nhit ratio %s %s\nanswers %s of all requests", t.Nodes[router.Node].Name,
-			t.Capacity(router.Node, row.Capacity), hits.Value, hits.Margin, percentStyle.cell(router.Served).Value),
+		Tip: fmt.Sprintf("%s\nhit ratio %s %s\nanswers %s of all requests", t.Nodes[router.Node].Name,
+			hits.Value, hits.Margin, percentStyle.cell(router.Served).Value),
 	}
 	if router.HitRatio.Mean/top > 0.6 {
 		p.Ink = "#fff"

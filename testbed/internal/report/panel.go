@@ -12,12 +12,16 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
+// labelDrop centres digits on their ticks, for they have no descenders.
+const labelDrop = -0.1
+
 func newPlot() *plot.Plot {
 	p := plot.New()
 	p.Title.TextStyle.Font, p.Title.Padding = sans(9), 4
 	for _, a := range []*plot.Axis{&p.X, &p.Y} {
 		a.Label.TextStyle.Font, a.Tick.Label.Font = sans(9), sans(8)
-		a.Label.Padding, a.Padding, a.Tick.Length = 3, 0, 3
+		a.Tick.Label.YAlign += labelDrop
+		a.Label.Padding, a.Padding, a.Tick.Length = 3, 3, 3
 	}
 	return p
 }
@@ -31,7 +35,7 @@ func (f figure) linePlot(own panel) *plot.Plot {
 	for _, s := range own.series {
 		p.Add(s)
 	}
-	low, high := extent(f.points())
+	low, high := f.extent()
 	roundScale(&p.Y, low, high)
 	sweepScale(&p.X, f.points())
 	return p
@@ -44,7 +48,7 @@ func (s series) Plot(c draw.Canvas, p *plot.Plot) {
 	for _, pt := range s.points {
 		line = append(line, vg.Point{X: x(pt.x), Y: y(pt.y)})
 		if pt.margin > 0 {
-			whisker(c, s.look.color, vg.Point{X: x(pt.x), Y: y(pt.y - pt.margin)}, vg.Point{X: x(pt.x), Y: y(pt.y + pt.margin)}, vg.Point{X: 2})
+			whisker(c, s.look.color, vg.Point{X: x(pt.x), Y: y(max(pt.y-pt.margin, p.Y.Min))}, vg.Point{X: x(pt.x), Y: y(pt.y + pt.margin)}, vg.Point{X: 2})
 		}
 	}
 	c.StrokeLines(s.look.line(), line)
@@ -67,7 +71,7 @@ func (f figure) barPlot() *plot.Plot {
 	p := newPlot()
 	p.X.Label.Text = f.yLabel
 	p.Add(&plotter.Grid{Vertical: gridLine()}, all)
-	low, high := extent(f.points())
+	low, high := f.extent()
 	roundScale(&p.X, min(0, low), max(0, high))
 	var names plot.ConstantTicks
 	for i, s := range all {
@@ -88,16 +92,20 @@ func (b bars) Plot(c draw.Canvas, p *plot.Plot) {
 			{X: x(0), Y: y(row - half)}, {X: x(pt.y), Y: y(row - half)}, {X: x(pt.y), Y: y(row + half)}, {X: x(0), Y: y(row + half)},
 		})
 		if pt.margin > 0 {
-			whisker(c, color.Black, vg.Point{X: x(pt.y - pt.margin), Y: y(row)}, vg.Point{X: x(pt.y + pt.margin), Y: y(row)}, vg.Point{Y: 2.5})
+			whisker(c, color.Black, vg.Point{X: x(max(pt.y-pt.margin, p.X.Min)), Y: y(row)}, vg.Point{X: x(pt.y + pt.margin), Y: y(row)}, vg.Point{Y: 2.5})
 		}
 	}
 }
 
-// extent returns the range of the values with their intervals.
-func extent(points []point) (low, high float64) {
+// extent returns the range of the values with their intervals, less the part of
+// an interval that the quantity cannot reach.
+func (f figure) extent() (low, high float64) {
 	low, high = math.Inf(1), math.Inf(-1)
-	for _, p := range points {
+	for _, p := range f.points() {
 		low, high = min(low, p.y-p.margin), max(high, p.y+p.margin)
+	}
+	if !f.signed {
+		low = max(0, low)
 	}
 	return low, high
 }

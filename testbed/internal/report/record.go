@@ -62,13 +62,12 @@ func details(set *result.Set, row result.Row) []detail {
 	nodes := set.Topology.Nodes
 	for _, router := range row.Routers {
 		routers = append(routers, record{}.text("router", nodes[router.Node].Name).
-			number("router_capacity", strconv.Itoa(set.Topology.Capacity(router.Node, row.Capacity))).
 			estimate("hit_ratio", router.HitRatio, row.Seeds).estimate("served", router.Served, row.Seeds))
 	}
 	for i, level := range row.Levels {
 		levels = append(levels, record{}.number("level", strconv.Itoa(level.Level)).
 			estimate("hit_ratio", level.HitRatio, row.Seeds).estimate("served", level.Served, row.Seeds).
-			number("area_hit_ratio", exact(areaHitRatio(row.Levels, i))))
+			number("area_hit_ratio", exact(areaHitRatio(row, i))))
 	}
 	for i, load := range row.Links {
 		link := set.Topology.Links[i]

@@ -79,6 +79,16 @@ cost in the thesis (Table 3)  16.83%
 	}
 }
 
+func TestBoundIsLabelledEvenAlone(t *testing.T) {
+	set := sweep(t, []int{3}, []float64{0.8}, 1)
+	set.Rows = set.Rows[:1]
+	set.Rows[0].Labels = []result.Label{{Name: "method", Value: "bound"}}
+	var got strings.Builder
+	if err := Table(&got, set); err != nil || !strings.Contains(got.String(), "lce     bound") {
+		t.Errorf("got %s, %v", got.String(), err)
+	}
+}
+
 func TestJSONHasFlatRowsWithNullForWhatIsNotKnown(t *testing.T) {
 	set := sweep(t, []int{3}, []float64{0.8}, 1)
 	set.Rows[1].Alpha = nil

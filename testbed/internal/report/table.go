@@ -42,15 +42,19 @@ func mainMetrics(set *result.Set) []result.Metric {
 		result.Requests, result.MeanLatency, result.P50Latency, result.P99Latency,
 		result.ProducerLoad, result.LinkLoad, result.MaxLinkLoad, result.Copies,
 	}
+	if len(set.Rows) > 1 && !varies(set, result.P95Latency) {
+		details = append(details, result.P95Latency)
+	}
 	return slices.DeleteFunc(shownMetrics(set), func(m result.Metric) bool { return slices.Contains(details, m) })
 }
 
-// shownMetrics leads with the hit ratio, and leaves out what is 0 throughout.
+// shownMetrics leads with the hit ratio, and leaves out what is 0 throughout
+// and what the grid of levels shows.
 func shownMetrics(set *result.Set) []result.Metric {
 	metrics := set.Metrics()
 	first := max(0, slices.Index(metrics, result.HitRatio))
 	return slices.DeleteFunc(slices.Concat(metrics[first:], metrics[:first]), func(m result.Metric) bool {
-		return m != result.HitRatio && isZero(set, m)
+		return m != result.HitRatio && isZero(set, m) || strings.HasPrefix(string(m), areaPrefix)
 	})
 }
 

@@ -155,3 +155,21 @@ func TestRandomGraphsAgreeWithGonum(t *testing.T) {
 		}
 	})
 }
+
+func TestLayoutKeepsNodesApartAndLinksShort(t *testing.T) {
+	for _, spec := range []Spec{{Source: "line:4"}, {Source: "tree:3x3"}, {Links: links("a-b b-c c-d d-e e-a b-e")}} {
+		topo := build(t, spec)
+		points := topo.Layout()
+		distance := func(a, b int) float64 { return math.Hypot(points[a].X-points[b].X, points[a].Y-points[b].Y) }
+		for a := range points {
+			for b := range a {
+				if !(distance(a, b) > 0.2) {
+					t.Errorf("%v: nodes %d and %d are %.2f apart", topo, a, b, distance(a, b))
+				}
+			}
+		}
+		if slices.ContainsFunc(topo.Links, func(l Link) bool { return distance(l.A, l.B) > 3.5 }) || !slices.Equal(points, topo.Layout()) {
+			t.Errorf("%v: the layout has a long link or changes: %v", topo, points)
+		}
+	}
+}
