@@ -117,9 +117,6 @@ func (x *Index) Close() error {
 	return err
 }
 
-// Sync waits until the device has the file.
-func (x *Index) Sync() error { return x.file.Sync() }
-
 // EntriesAtOpen returns how many chunks the file held when it was opened.
 func (x *Index) EntriesAtOpen() int { return x.entries }
 

@@ -1,0 +1,83 @@
+package disk
+
+import (
+	"errors"
+	"os"
+	"runtime/debug"
+	"time"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/deletequeue"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/bloom"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/index"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+)
+
+const (
+	// keysPerChunk guesses how many keys a chunk shares with no other. A sweep corrects it.
+	keysPerChunk = 2
+	// manyObjects is where the garbage of loading is worth returning to the system at once.
+	manyObjects = 100_000
+)
+
+// errClosing ends long work when the store closes.
+var errClosing = errors.New("the store is closing")
+
+// openVolume loads a directory, with a new index if its own is damaged.
+func openVolume(d *device, dir *directory) (*volume, error) {
+	if err := dir.mark(); err != nil {
+		return nil, err
+	}
+	_ = os.Remove(dir.file(scratchFile)) // A kill may have left one.
+	v, err := loadVolume(d, dir)
+	if !errors.Is(err, index.ErrDamaged) {
+		return v, err
+	}
+	if len(dir.slabs) > 0 {
+		d.log.Warn().Err(err).Msg("rebuilding the disk's index from its data")
+	}
+	if err := rebuildIndex(d, dir); err != nil {
+		return nil, err
+	}
+	return loadVolume(d, dir)
+}
+
+// loadVolume lets the device serve as soon as the index is open, and then reads all of it.
+func loadVolume(d *device, dir *directory) (v *volume, err error) {
+	s := d.store
+	v = &volume{
+		device: d, config: &s.config, keys: s.keys, dir: dir, limits: limitsFor(d.size), savedAt: time.Now(),
+		pieces: pieceReader{dir, s.config.Clock, &s.memory.pool, &d.counts},
+	}
+	if v.slabs, err = openSlabs(dir, v.limits.slabBytes); err != nil {
+		return nil, err
+	}
+	if v.index, err = index.Open(dir.file(indexFile), false); err != nil {
+		return nil, err
+	}
+	d.volume.Store(v)
+
+	if v.queue, err = loadOrder(dir); err != nil {
+		v.queue = deletequeue.New()
+		d.log.Warn().Err(err).Msg("the order of the delete queue is lost")
+	}
+	filter := bloom.New(keysPerChunk * v.index.EntriesAtOpen())
+	err = v.index.Scan(nil, nil, func(name ndn.Name, e index.Entry) bool {
+		v.apply(filter, name, index.Entry{}, e)
+		v.dangling = v.dangling || !v.slabs.lost(e).Empty()
+		return !s.closing()
+	})
+	if err == nil && s.closing() {
+		err = errClosing
+	}
+	if err != nil {
+		d.volume.Store(nil)
+		return nil, errors.Join(err, v.index.Close())
+	}
+	v.queue.Prune()
+	v.publish()
+	v.filter.Store(filter)
+	if v.queue.Len() >= manyObjects {
+		debug.FreeOSMemory()
+	}
+	return v, nil
+}

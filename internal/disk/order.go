@@ -1,0 +1,57 @@
+package disk
+
+import (
+	"encoding/binary"
+	"errors"
+	"io/fs"
+	"os"
+	"time"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/deletequeue"
+)
+
+// saveTime is how old the saved order of a queue may be after a crash.
+const saveTime = 5 * time.Minute
+
+var errOrderDamaged = errors.New(queueFile + " is damaged")
+
+// orderSize is the size of the file that lists a queue's objects, and then their digest.
+func orderSize(objects int) int64 { return 8 * int64(objects+1) }
+
+func (v *volume) saveOrder() error {
+	b := make([]byte, 0, orderSize(v.queue.Len()))
+	for id := range v.queue.All() {
+		b = binary.LittleEndian.AppendUint64(b, id)
+	}
+	v.reordered, v.savedAt = false, time.Now()
+	return os.WriteFile(v.dir.file(queueFile), binary.LittleEndian.AppendUint64(b, xxh3.Hash(b)), 0o600)
+}
+
+// loadOrder returns a queue in which the saved objects, if any, are reserved.
+func loadOrder(dir *directory) (*deletequeue.Queue, error) {
+	queue := deletequeue.New()
+	b, err := os.ReadFile(dir.file(queueFile))
+	if errors.Is(err, fs.ErrNotExist) {
+		return queue, nil
+	} else if err != nil {
+		return nil, err
+	}
+	end := len(b) - 8
+	if end < 0 || end%8 != 0 || binary.LittleEndian.Uint64(b[end:]) != xxh3.Hash(b[:end]) {
+		return nil, errOrderDamaged
+	}
+	for at := 0; at < end; at += 8 {
+		queue.Reserve(binary.LittleEndian.Uint64(b[at:]))
+	}
+	return queue, nil
+}
+
+// hearTouches moves the objects that were requested to the tail.
+func (v *volume) hearTouches() {
+	for range len(v.device.touches) {
+		v.queue.Touch(<-v.device.touches)
+		v.reordered = true
+	}
+}

@@ -1,0 +1,154 @@
+package disk
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/index"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+)
+
+const (
+	// smallRecord is the size up to which one read of a whole record beats two of its parts.
+	smallRecord = 32 << 10
+	// directSize is the size from which a read bypasses the page cache. That takes
+	// a fraction of the processor time, and memory has the chunk afterwards anyway.
+	directSize = 128 << 10
+)
+
+// A pieceReader reads the records of one directory. Any goroutine may use it.
+type pieceReader struct {
+	dir    *directory
+	clock  chunk.Clock
+	pool   *partPool
+	counts *counts
+}
+
+// read adds to p the wanted packets of a piece of the named chunk. Those that
+// are damaged or gone it leaves out, without an error.
+func (r *pieceReader) read(p *part, name ndn.Name, piece index.Piece, want chunk.Set) error {
+	size := piece.Length
+	if size > smallRecord && want != piece.Places {
+		size = headerBound(name, piece)
+	}
+	header, data, err := r.readStart(p, name, piece, size)
+	if header == nil {
+		return err
+	}
+	base := 0
+	if size < piece.Length {
+		start, end := int(piece.Length), 0
+		for row := range header.Rows(r.clock) {
+			if want.Has(row.Place) {
+				start, end = min(start, row.Start), row.End
+			}
+		}
+		if data, err = r.readAt(p, piece.Slab, piece.Offset+int64(start), int64(end-start)); err != nil {
+			return err
+		}
+		base = start
+	}
+	for row := range header.Rows(r.clock) {
+		if !want.Has(row.Place) || row.End-base > len(data) {
+			continue
+		}
+		if wire := data[row.Start-base : row.End-base]; row.Holds(wire) {
+			p.add(chunk.Packet{Place: row.Place, FreshUntil: row.FreshUntil, Wire: wire})
+		}
+	}
+	return nil
+}
+
+func headerBound(name ndn.Name, piece index.Piece) int64 {
+	return min(piece.Length, int64(chunk.MaxHeaderSize(name)))
+}
+
+// readStart reads size bytes of a record. The header is nil unless it is intact, and of the named chunk.
+func (r *pieceReader) readStart(p *part, name ndn.Name, piece index.Piece, size int64) (chunk.Header, []byte, error) {
+	data, err := r.readAt(p, piece.Slab, piece.Offset, size)
+	header, damage := chunk.ParseHeader(data)
+	if err != nil || damage != nil || header.EID() != chunk.EIDOf(name) {
+		return nil, nil, err
+	}
+	return header, data, nil
+}
+
+// readAt returns as many of the bytes as exist, in a buffer of p.
+func (r *pieceReader) readAt(p *part, slab uint64, offset, size int64) ([]byte, error) {
+	if size <= 0 {
+		return nil, nil
+	}
+	r.counts.reads.Add(1)
+	r.counts.readBytes.Add(size)
+	path := r.dir.slab(slab)
+	if size < directSize {
+		return readFile(path, (*r.pool.grow(p, int(size)))[:size], offset)
+	}
+	lead := offset % blockSize
+	buffer := (*r.pool.grow(p, int(wholeBlocks(lead+size))))[:wholeBlocks(lead+size)]
+	if got, err := readDirect(path, buffer, offset-lead); err == nil && int64(got) >= lead+size {
+		return buffer[lead : lead+size], nil
+	}
+	return readFile(path, buffer[:size], offset)
+}
+
+func readFile(path string, buffer []byte, offset int64) ([]byte, error) {
+	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	got, err := file.ReadAt(buffer, offset)
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return buffer[:got], err
+}
+
+// load adds to p the wanted packets that the volume has, and has the damaged
+// ones struck from the index. Any goroutine may call it.
+func (v *volume) load(p *part, want chunk.Set) {
+	name := p.address.Name(0)
+	// A record that fails may have been moved meanwhile, so the index is asked again.
+	var failed index.Entry
+	for again := true; again; {
+		entry, err := v.index.Get(name)
+		v.report(err)
+		again = false
+		for _, piece := range entry.Pieces {
+			places := piece.Places.Within(want).Without(p.serves)
+			if places.Empty() {
+				continue
+			}
+			if !failed.PlacesIn(piece).Empty() {
+				v.post(func() error { return v.strike(name, piece, places) })
+				want = want.Without(places)
+			} else if err := v.pieces.read(p, name, piece, places); err != nil {
+				v.report(err)
+				return
+			} else if !places.Without(p.serves).Empty() {
+				failed.Pieces, again = append(failed.Pieces, piece), true
+			}
+		}
+	}
+}
+
+// strike removes the damaged places of a record from the index.
+func (v *volume) strike(name ndn.Name, record index.Piece, places chunk.Set) error {
+	return v.edit([]ndn.Name{name}, func(_ int, e index.Entry) index.Entry {
+		return v.withoutDamaged(name, e, e.PlacesIn(record).Within(places))
+	})
+}
+
+func (v *volume) withoutDamaged(name ndn.Name, e index.Entry, damaged chunk.Set) index.Entry {
+	if !damaged.Empty() {
+		v.device.counts.damaged.Add(int64(damaged.Len()))
+		v.device.sampled.Warn().Stringer("chunk", name).Int("packets", damaged.Len()).Msg("damaged packets dropped from the disk")
+	}
+	return e.Without(damaged)
+}

@@ -1,0 +1,211 @@
+package disk
+
+import (
+	"slices"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
+)
+
+const (
+	// readers is how many reads a device has under way at most.
+	readers = 16
+	// maxWaiters bounds the Interests that wait for reads. Others go upstream.
+	maxWaiters = 1 << 16
+	// aheadChunks is how far reading runs ahead of a consumer of a whole object.
+	aheadChunks = 4
+	// aheadPackets is the same for one that asks for a few neighbours inside a chunk.
+	aheadPackets = 16
+)
+
+// A read fetches packets of one chunk for all the Interests that wait for any.
+type read struct {
+	address chunk.Address
+	key     uint64
+
+	// The rest is guarded by the memory's lock.
+	waiters []waiter
+	// whole asks for the entire chunk, also if nobody waits.
+	whole bool
+	// outdated is set when packets were erased while they were being read.
+	outdated bool
+}
+
+type waiter struct {
+	ticket core.Ticket
+	place  int
+}
+
+// pendingRead returns the read of a chunk, which it queues if need be. It returns
+// nil if no device has the chunk, or the queue is full. The lock must be held.
+func (s *Store) pendingRead(a chunk.Address, key uint64) *read {
+	if r := s.memory.reads[key]; r != nil {
+		return r
+	}
+	d := s.holder(a.ObjectID(), key)
+	if d == nil {
+		return nil
+	}
+	r := &read{address: chunk.Address{Object: a.Object.Clone(), Segmented: a.Segmented, First: a.First}, key: key}
+	select {
+	case d.reads <- r:
+		s.memory.reads[key] = r
+		return r
+	default:
+		return nil
+	}
+}
+
+// requestRead reports whether w will be answered. The lock must be held.
+func (s *Store) requestRead(a chunk.Address, key uint64, w waiter) bool {
+	if s.memory.waiters == maxWaiters {
+		return false
+	}
+	r := s.pendingRead(a, key)
+	if r != nil {
+		r.waiters = append(r.waiters, w)
+		s.memory.waiters++
+	}
+	return r != nil
+}
+
+// readAhead is called when a consumer enters a chunk. If it starts the object or
+// comes from the chunk before, this one and the next few are read whole. The
+// lock must be held.
+func (s *Store) readAhead(a chunk.Address) {
+	m, before := s.memory, a
+	if before.First -= chunk.Segments; a.First > 0 {
+		if key := s.keys.chunk(before); m.serving(key, chunk.Segments-1) == nil && m.reads[key] == nil {
+			return
+		}
+	}
+	for range 1 + min(1+a.First/chunk.Segments, aheadChunks) {
+		if key := s.keys.chunk(a); m.serving(key, 0) == nil {
+			r := s.pendingRead(a, key)
+			if r == nil {
+				return
+			}
+			r.whole = true
+		}
+		a.First += chunk.Segments
+	}
+}
+
+func (d *device) serveReads() {
+	r := reader{store: d.store}
+	for {
+		select {
+		case <-d.store.done:
+			return
+		case read := <-d.reads:
+			for r.round(read) {
+			}
+		case search := <-d.searches:
+			d.store.serveSearch(search)
+		}
+	}
+}
+
+// A reader holds what one round of a read needs, for the next to use again.
+type reader struct {
+	store *Store
+	// waiters are those whose packets are not in memory.
+	waiters []waiter
+	answers []Answer
+	held    []*part
+}
+
+// round answers the Interests that wait now. More may join meanwhile, so it
+// reports true until it finds none and ends the read.
+func (r *reader) round(read *read) bool {
+	s, m := r.store, r.store.memory
+	want, more := r.begin(read)
+	if !want.Empty() {
+		p := s.load(read.address, read.key, want)
+		for _, w := range r.waiters {
+			r.answer(read, w, p)
+		}
+		m.mu.Lock()
+		if r.held = append(r.held, p); !read.outdated {
+			m.admit(p)
+		}
+		m.mu.Unlock()
+	}
+	r.deliver()
+	m.inBatches(func() bool {
+		if len(r.held) == 0 {
+			return false
+		}
+		m.release(r.held[len(r.held)-1])
+		r.held = slices.Delete(r.held, len(r.held)-1, len(r.held))
+		return true
+	})
+	return more
+}
+
+// begin takes the waiters, answers those that it can from memory, and returns the places to read.
+func (r *reader) begin(read *read) (want chunk.Set, more bool) {
+	m := r.store.memory
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if len(read.waiters) == 0 && !read.whole {
+		delete(m.reads, read.key)
+		return want, false
+	}
+	r.waiters = r.waiters[:0]
+	for _, w := range read.waiters {
+		if p := m.hold(read.key, w.place); p != nil {
+			r.held = append(r.held, p)
+			r.answer(read, w, p)
+		} else {
+			r.waiters, want = append(r.waiters, w), want.With(chunk.Only(w.place))
+		}
+	}
+	for _, w := range r.waiters {
+		if w.place > 0 && (want.Has(w.place-1) || m.serving(read.key, w.place-1) != nil) {
+			want = want.With(chunk.Span(w.place, w.place+aheadPackets))
+		}
+	}
+	if read.whole {
+		want = chunk.Every()
+	}
+	for p := m.parts[read.key]; p != nil; p = p.older {
+		want = want.Without(p.serves)
+	}
+	m.waiters -= len(read.waiters)
+	read.waiters, read.whole, read.outdated = read.waiters[:0], false, false
+	return want, true
+}
+
+func (r *reader) answer(read *read, w waiter, p *part) {
+	found := p.at(w.place)
+	if r.answers = append(r.answers, Answer{w.ticket, found}); found.Wire != nil {
+		r.store.touch(read.address, w.place)
+	}
+}
+
+// deliver enters each worker once.
+func (r *reader) deliver() {
+	slices.SortStableFunc(r.answers, func(a, b Answer) int { return a.Ticket.Worker - b.Ticket.Worker })
+	for rest := r.answers; len(rest) > 0; {
+		worker, count := rest[0].Ticket.Worker, 1
+		for count < len(rest) && rest[count].Ticket.Worker == worker {
+			count++
+		}
+		r.store.config.Deliver(worker, rest[:count])
+		rest = rest[count:]
+	}
+	clear(r.answers)
+	r.answers = r.answers[:0]
+}
+
+// load returns a new part with those of the wanted packets that the devices have intact.
+func (s *Store) load(a chunk.Address, key uint64, want chunk.Set) *part {
+	p := s.memory.pool.get(a, key)
+	for nth := range s.devices {
+		if v := s.device(a.ObjectID(), nth).holding(key); v != nil && !want.Without(p.serves).Empty() {
+			v.load(p, want)
+		}
+	}
+	return p
+}

@@ -1,0 +1,170 @@
+package disk
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/index"
+)
+
+// blockSize is what file systems round to, and direct I/O aligns to.
+const blockSize = 4096
+
+func wholeBlocks(bytes int64) int64 { return (bytes + blockSize - 1) / blockSize * blockSize }
+
+// A slab is a file of records that is appended to once, and later removed whole.
+type slab struct {
+	number uint64
+	// live is the part of size that the index points to.
+	size, live int64
+}
+
+// slabs keeps account of a directory's slabs, and writes the newest.
+type slabs struct {
+	dir   *directory
+	limit int64
+	all   map[uint64]*slab
+	// bytes is what they take on disk.
+	bytes int64
+	// last is the highest number that a file or the index has used.
+	last uint64
+
+	// active is open as file. After a start there is none, so that no record follows a torn one.
+	active *slab
+	file   *os.File
+}
+
+func openSlabs(dir *directory, limit int64) (*slabs, error) {
+	s := &slabs{dir: dir, limit: limit, all: map[uint64]*slab{}}
+	for _, number := range dir.slabs {
+		info, err := os.Stat(dir.slab(number))
+		if err != nil {
+			return nil, err
+		}
+		s.all[number], s.last = &slab{number: number, size: info.Size()}, number
+		s.bytes += wholeBlocks(info.Size())
+	}
+	return s, nil
+}
+
+// append writes records, and returns where they start.
+func (s *slabs) append(records []byte) (slabNumber uint64, offset int64, err error) {
+	if s.active == nil {
+		s.last++
+		if s.file, err = os.OpenFile(s.dir.slab(s.last), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600); err != nil {
+			return 0, 0, err
+		}
+		s.active = &slab{number: s.last}
+		s.all[s.last] = s.active
+	}
+	active, offset := s.active, s.active.size
+	written, err := s.file.Write(records)
+	active.size += int64(written)
+	s.bytes += wholeBlocks(active.size) - wholeBlocks(offset)
+	if err != nil || active.size >= s.limit {
+		err = errors.Join(err, s.closeActive())
+	}
+	return active.number, offset, err
+}
+
+func (s *slabs) closeActive() error {
+	if s.active == nil {
+		return nil
+	}
+	s.active = nil
+	return s.file.Close()
+}
+
+// count adds the lengths of pieces, times sign, to their slabs.
+func (s *slabs) count(pieces []index.Piece, sign int64) {
+	for _, p := range pieces {
+		if slab := s.all[p.Slab]; slab != nil {
+			slab.live += sign * p.Length
+		}
+		s.last = max(s.last, p.Slab)
+	}
+}
+
+// lost returns the places of an entry whose records are no longer in any file.
+func (s *slabs) lost(e index.Entry) (places chunk.Set) {
+	for _, p := range e.Pieces {
+		if slab := s.all[p.Slab]; slab == nil || p.Offset >= slab.size {
+			places = places.With(p.Places)
+		}
+	}
+	return places
+}
+
+func (s *slab) liveShare() float64 { return float64(s.live) / float64(max(s.size, 1)) }
+
+// emptiest returns the closed slab with the smallest live share, or nil.
+func (s *slabs) emptiest() (best *slab) {
+	for _, slab := range s.all {
+		if slab != s.active && (best == nil || slab.liveShare() < best.liveShare()) {
+			best = slab
+		}
+	}
+	return best
+}
+
+func (s *slabs) remove(slab *slab) error {
+	if err := os.Remove(s.dir.slab(slab.number)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	delete(s.all, slab.number)
+	s.bytes -= wholeBlocks(slab.size)
+	return nil
+}
+
+// markErased keeps the record of a piece out of any rebuilt index.
+func (s *slabs) markErased(p index.Piece) error {
+	if slab := s.all[p.Slab]; slab == nil || p.Offset+chunk.MarkAt >= slab.size {
+		return nil
+	}
+	file, err := os.OpenFile(s.dir.slab(p.Slab), os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	_, err = file.WriteAt([]byte{chunk.Erased}, p.Offset+chunk.MarkAt)
+	return errors.Join(err, file.Close())
+}
+
+// walk shows the records of a slab from an offset on, while visit returns true.
+// It returns the offset after the last one shown, and io.EOF if no more can be found.
+func (s *slabs) walk(slab *slab, offset int64, clock chunk.Clock, visit func(chunk.Header, index.Piece) bool) (int64, error) {
+	file, err := os.Open(s.dir.slab(slab.number))
+	if errors.Is(err, fs.ErrNotExist) {
+		return offset, io.EOF
+	} else if err != nil {
+		return offset, err
+	}
+	defer file.Close()
+	// window holds bytes from offset on, so that small records share a read.
+	var buffer, window []byte
+	for more := true; more; {
+		for len(window) < chunk.HeaderSize(window) {
+			had, want := len(window), max(chunk.HeaderSize(window), 2*blockSize)
+			if cap(buffer) < want {
+				buffer = make([]byte, want)
+			}
+			got, _ := file.ReadAt(buffer, offset) // What cannot be read is as lost as what is damaged.
+			if window = buffer[:got]; got <= had {
+				return offset, io.EOF
+			}
+		}
+		header, err := chunk.ParseHeader(window)
+		if err != nil {
+			return offset, io.EOF
+		}
+		piece := index.Piece{Slab: slab.number, Offset: offset}
+		for row := range header.Rows(clock) {
+			piece.Length, piece.Places = int64(row.End), piece.Places.With(chunk.Only(row.Place))
+		}
+		more = visit(header, piece)
+		offset, window = offset+piece.Length, window[min(int64(len(window)), piece.Length):]
+	}
+	return offset, nil
+}
