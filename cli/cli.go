@@ -42,7 +42,7 @@ func rootCommand() *cobra.Command {
 	}
 	root.SetFlagErrorFunc(explainFlagError)
 	addGroup(root, "Forwarding", append([]*cobra.Command{runCommand()}, resolverCommands()...))
-	addGroup(root, "Using a running forwarder", append(clientCommands(), benchCommands()...))
+	addGroup(root, "Using a running forwarder", append(clientCommands(), benchCommand()))
 	addGroup(root, "Experiments", append(experimentCommands(), policyCommands()...))
 	addGroup(root, "Maintenance", append(configCommands(), diskCommands()...))
 	return root

@@ -41,7 +41,8 @@ func Split(b []byte, handle func(frame []byte)) (rest []byte, err error) {
 type Reader struct {
 	source io.Reader
 	buffer []byte
-	used   int
+	// buffer[start:end] has arrived and is not yet handled.
+	start, end int
 }
 
 // NewReader returns a reader of source.
@@ -51,8 +52,9 @@ func NewReader(source io.Reader) *Reader {
 
 // Fill waits for more bytes.
 func (r *Reader) Fill() error {
-	n, err := r.source.Read(r.buffer[r.used:])
-	if r.used += n; r.used == len(r.buffer) && len(r.buffer) < lastBuffer {
+	r.start, r.end = 0, copy(r.buffer, r.buffer[r.start:r.end])
+	n, err := r.source.Read(r.buffer[r.end:])
+	if r.end += n; r.end == len(r.buffer) && len(r.buffer) < lastBuffer {
 		r.buffer = append(r.buffer, make([]byte, len(r.buffer))...)
 	}
 	if n > 0 {
@@ -61,9 +63,9 @@ func (r *Reader) Fill() error {
 	return err
 }
 
-// Frames is [Split] on what has arrived. A frame is valid until handle returns.
+// Frames is [Split] on what has arrived. The frames are valid until the next Fill.
 func (r *Reader) Frames(handle func(frame []byte)) error {
-	rest, err := Split(r.buffer[:r.used], handle)
-	r.used = copy(r.buffer, rest)
+	rest, err := Split(r.buffer[r.start:r.end], handle)
+	r.start = r.end - len(rest)
 	return err
 }

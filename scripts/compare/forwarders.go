@@ -1,0 +1,93 @@
+//go:build linux
+
+package main
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"net/netip"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/bench"
+	"github.com/ndnd-cached/ndnd-cached/internal/udpio"
+)
+
+const (
+	address  = "127.0.0.1:6363"
+	capacity = 65536
+)
+
+// A forwarder is a program to measure.
+type forwarder struct {
+	label   string
+	command []string
+	// config, with SOCKET filled in, is written to a file whose path ends the command.
+	config string
+}
+
+func (l *lab) ours(label string, flags ...string) forwarder {
+	return forwarder{label, append([]string{l.binary, "run"}, flags...), "[listen]\nsocket = 'SOCKET'\nudp = ['" + address + "']\n"}
+}
+
+// peers returns those on PATH, each with one thread, the same store, and no multicast.
+func peers() (found []forwarder) {
+	for _, peer := range []forwarder{
+		{"NFD", []string{"nfd", "--config"}, fmt.Sprintf(`
+			tables { cs_max_packets %d }
+			face_system { unix { path SOCKET } udp { mcast no } }
+			authorizations { authorize { certfile any privileges { faces "" fib "" cs "" strategy-choice "" } } }
+			rib { localhost_security { trust-anchor { type any } } }`, capacity)},
+		{"ndnd", []string{"ndnd", "fw", "run"}, fmt.Sprintf(`{
+			core: {log_level: ERROR}, fw: {threads: 1}, tables: {content_store: {capacity: %d}},
+			faces: {udp: {enabled_multicast: false}, tcp: {enabled: false}, websocket: {enabled: false}, unix: {socket_path: SOCKET}}}`,
+			capacity)},
+	} {
+		if _, err := exec.LookPath(peer.command[0]); err == nil {
+			peer.config = strings.ReplaceAll(peer.config, "\t", "")
+			found = append(found, peer)
+		}
+	}
+	return found
+}
+
+func limit() forwarder { return forwarder{label: "limit"} }
+
+func serveLimit(ctx context.Context, test string) error {
+	conns, err := udpio.Listen(netip.MustParseAddrPort(address), 1, udpio.Options{})
+	if err != nil {
+		return err
+	}
+	context.AfterFunc(ctx, conns[0].Close)
+	bench.Limit(conns[0], strings.Contains(test, "hit"), 1000)
+	return nil
+}
+
+// measure starts a forwarder afresh for one test.
+func (l *lab) measure(ctx context.Context, f forwarder, test bench.Test) (bench.Result, error) {
+	target := bench.Target{UDP: netip.MustParseAddrPort(address), Socket: filepath.Join(l.dir, "sock")}
+	last := filepath.Join(l.dir, "config")
+	if f.command == nil {
+		f.command, last, target.Socket = []string{os.Args[0], "-limit"}, test.Name, ""
+	} else if err := os.WriteFile(last, []byte(strings.ReplaceAll(f.config, "SOCKET", target.Socket)), 0o600); err != nil {
+		return bench.Result{}, err
+	}
+	var log bytes.Buffer
+	cmd := pinned(ctx, l.core, f.command[0], append(f.command[1:len(f.command):len(f.command)], last)...)
+	cmd.Stderr, cmd.Env = &log, append(os.Environ(), "HOME="+l.dir)
+	if err := cmd.Start(); err != nil {
+		return bench.Result{}, err
+	}
+	time.Sleep(700 * time.Millisecond)
+	target.PID = cmd.Process.Pid
+	result, err := bench.Run(ctx, target, test, l.duration)
+	_, _, _ = cmd.Process.Kill(), cmd.Wait(), os.Remove(target.Socket)
+	if err != nil {
+		return result, fmt.Errorf("%s, %s: %w\n%s", f.label, test.Name, err, &log)
+	}
+	return result, nil
+}
