@@ -72,5 +72,4 @@ func (BestRoute) afterReceiveNack(w *Worker, e *pit.Entry) {
 	}
 }
 
-func (BestRoute) afterNewNextHop(*Worker, *pit.Entry, *Face) {}
-func (BestRoute) nacksLoops() bool                           { return true }
+func (BestRoute) nacksLoops() bool { return true }

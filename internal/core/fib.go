@@ -25,9 +25,10 @@ func (r *Router) AddNextHop(now Time, prefix ndn.Name, hop NextHop) {
 		hop.Face.routes = map[string]struct{}{}
 	}
 	hop.Face.routes[string(prefix)] = struct{}{}
-	if len(hops) > known {
+	if len(hops) > known && r.multicasts(prefix) {
 		for _, w := range r.workers {
-			w.onNewNextHop(now, prefix, hop.Face)
+			w.now = now
+			Multicast{}.afterNewNextHop(w, prefix, hop.Face)
 		}
 	}
 }
@@ -93,6 +94,17 @@ func (r *Router) UnsetStrategy(prefix ndn.Name) {
 
 // StrategyChoices yields each prefix that has a strategy of its own, in no particular order.
 func (r *Router) StrategyChoices() iter.Seq2[ndn.Name, Strategy] { return r.strategies.All() }
+
+// multicasts reports whether any name under a prefix has that strategy. For other
+// prefixes, a new next hop need not be offered to each entry of the PIT.
+func (r *Router) multicasts(prefix ndn.Name) bool {
+	for chosen, s := range r.strategies.All() {
+		if s == (Multicast{}) && chosen.HasPrefix(prefix) {
+			return true
+		}
+	}
+	return r.strategy(prefix) == Multicast{}
+}
 
 func (r *Router) strategy(name ndn.Name) Strategy {
 	s, _ := r.strategies.Longest(name)

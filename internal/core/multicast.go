@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/pit"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
 // Multicast sends an Interest to every next hop, also to one that is added while
@@ -28,10 +29,16 @@ func (Multicast) sendTo(w *Worker, f *forwarding, to *Face) {
 	}
 }
 
-func (s Multicast) afterNewNextHop(w *Worker, e *pit.Entry, to *Face) {
-	f := w.recall(e)
-	if f != nil && slices.ContainsFunc(w.router.route(&f.interest), func(h NextHop) bool { return h.Face == to }) {
-		s.sendTo(w, f, to)
+// afterNewNextHop sends a new next hop the pending Interests that it now serves.
+func (s Multicast) afterNewNextHop(w *Worker, prefix ndn.Name, to *Face) {
+	for e := range w.pit.All() {
+		if name := w.pit.Name(e); e.Stage != pit.Forwarded || !name.HasPrefix(prefix) || w.router.strategy(name) != s {
+			continue
+		}
+		f := w.recall(e)
+		if f != nil && slices.ContainsFunc(w.router.route(&f.interest), func(h NextHop) bool { return h.Face == to }) {
+			s.sendTo(w, f, to)
+		}
 	}
 }
 

@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/pit"
-	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
 // A Strategy decides which next hops an Interest is sent to.
@@ -16,8 +15,6 @@ type Strategy interface {
 	afterReceiveInterest(w *Worker, f *forwarding, hops []NextHop)
 	// afterReceiveNack gets an entry with a newly Nacked out-record.
 	afterReceiveNack(w *Worker, e *pit.Entry)
-	// afterNewNextHop gets each pending entry under a prefix that gained a next hop.
-	afterNewNextHop(w *Worker, e *pit.Entry, to *Face)
 	nacksLoops() bool
 }
 
@@ -52,13 +49,4 @@ func cheapest(hops []NextHop, f *forwarding) *Face {
 		}
 	}
 	return nil
-}
-
-func (w *Worker) onNewNextHop(now Time, prefix ndn.Name, to *Face) {
-	w.now = now
-	for e := range w.pit.All() {
-		if name := w.pit.Name(e); e.Stage == pit.Forwarded && name.HasPrefix(prefix) {
-			w.router.strategy(name).afterNewNextHop(w, e, to)
-		}
-	}
 }

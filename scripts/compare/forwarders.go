@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/bench"
+	"github.com/ndnd-cached/ndnd-cached/internal/client"
 	"github.com/ndnd-cached/ndnd-cached/internal/udpio"
 )
 
@@ -82,7 +83,7 @@ func (l *lab) measure(ctx context.Context, f forwarder, test bench.Test) (bench.
 	if err := cmd.Start(); err != nil {
 		return bench.Result{}, err
 	}
-	time.Sleep(700 * time.Millisecond)
+	awaitStart(ctx, target)
 	target.PID = cmd.Process.Pid
 	result, err := bench.Run(ctx, target, test, l.duration)
 	_, _, _ = cmd.Process.Kill(), cmd.Wait(), os.Remove(target.Socket)
@@ -90,4 +91,26 @@ func (l *lab) measure(ctx context.Context, f forwarder, test bench.Test) (bench.
 		return result, fmt.Errorf("%s, %s: %w\n%s", f.label, test.Name, err, &log)
 	}
 	return result, nil
+}
+
+// awaitStart waits a bounded time until the port is taken and management answers.
+func awaitStart(ctx context.Context, target bench.Target) {
+	ready := func() bool {
+		if sockets, _ := os.ReadFile("/proc/net/udp"); !bytes.Contains(sockets, fmt.Appendf(nil, ":%04X ", target.UDP.Port())) {
+			return false
+		}
+		if target.Socket == "" {
+			return true
+		}
+		manager, err := client.Dial(ctx, target.Socket)
+		if err != nil {
+			return false
+		}
+		defer manager.Close()
+		_, err = manager.Dataset(ctx, "rib/list")
+		return err == nil
+	}
+	for start := time.Now(); !ready() && time.Since(start) < 20*time.Second; {
+		time.Sleep(20 * time.Millisecond)
+	}
 }

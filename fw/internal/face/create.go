@@ -41,6 +41,9 @@ func (t *Table) Create(ctx context.Context, req Request) (Info, error) {
 	if err != nil {
 		return Info{}, err
 	}
+	if info, err := t.find(faceuri.Format(uri.Protocol, addr)); err != nil {
+		return info, err
+	}
 	if ip := addr.Addr(); ip.IsMulticast() || ip.IsUnspecified() {
 		return Info{}, unsupported("the peer must have a unicast address")
 	}

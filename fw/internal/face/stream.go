@@ -82,7 +82,8 @@ func (s *stream) Transmit(_ int, now core.Time, frames []byte, sizes []int) (dro
 	if written < len(frames) {
 		dropped = s.enqueue(frames, sizes, written)
 	}
-	if s.face.congestion.observe(now, len(s.queue)+s.inFlight) {
+	// A drop may have taken a mark with it, and is congestion in any case.
+	if c := &s.face.congestion; c.observe(now, len(s.queue)+s.inFlight) || dropped > 0 && c.Enabled {
 		s.face.MarkCongested()
 	}
 	return dropped

@@ -59,9 +59,6 @@ func (t *Table) createTCP(ctx context.Context, peer netip.AddrPort, req Request)
 	f := tcpFace(peer, Persistent)
 	f.allowed, f.down = []Persistency{Persistent, Permanent}, true
 	f.localURI = faceuri.Format("tcp", netip.AddrPortFrom(netip.IPv4Unspecified(), 0))
-	if info, err := t.find(f.uri); err != nil {
-		return info, err
-	}
 	s := t.newStream(f)
 	var conn net.Conn
 	if !req.Patient || req.Persistency == nil || *req.Persistency != Permanent {
