@@ -1,12 +1,6 @@
 package model
 
-import (
-	"errors"
-	"math"
-	"slices"
-
-	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
-)
+import "math"
 
 // The Che approximation (Che, Tung and Wang, "Hierarchical Web Caching Systems")
 // replaces an LRU cache by one that drops an object a characteristic time T
@@ -51,80 +45,50 @@ type network struct {
 	probability float64
 }
 
-// cache is a router that can store. Its slices go by class.
-type cache struct {
-	node     int
-	capacity float64
-	// demand is the share of all requests that arrive having passed no cache.
-	demand float64
-	below  []*cache
-
-	time   float64
-	store  []float64 // q
-	misses []stream
-	hits   float64
-}
-
 const (
-	maxRounds = 2000
 	tolerance = 1e-5
 	// damping keeps a cache and the one above it from overshooting each other.
 	damping = 0.5
 )
 
 // solve returns the share of all requests that each node answers. One pass from
-// the edge settles LCE and LCP; LCD repeats it until the q's stand still.
-func (n network) solve(t tree) ([]float64, error) {
-	caches := n.caches(t)
-	for range maxRounds {
-		change := 0.0
-		for _, c := range caches {
-			change = max(change, n.update(c))
+// the edge settles LCE and LCP. LCD repeats it until the q's stand still; a
+// change travels one level a pass. In a deep tree they may keep swinging by a
+// hair, and then the later passes are averaged.
+func (n network) solve(t tree) []float64 {
+	top := n.caches(t)
+	passes := 30 + 3*t.routes[t.upward[0]].Hops
+	mean := make([]float64, len(t.Nodes))
+	for pass := range 2 * passes {
+		if n.pass(top) < tolerance {
+			clear(mean)
+			credit(mean, top, top, 1)
+			break
 		}
-		if change < tolerance {
-			hits := make([]float64, len(t.Nodes))
-			for _, c := range caches {
-				hits[c.node] = c.hits
-			}
-			return hits, nil
+		if pass >= passes {
+			credit(mean, top, top, 1/float64(passes))
 		}
 	}
-	return nil, errors.New("the model does not converge on this topology; simulate it instead")
+	return mean
 }
 
-// caches returns the routers that have room and get requests, each after those
-// below it. The others only pass requests on.
-func (n network) caches(t tree) []*cache {
-	all := make([]cache, len(t.Nodes))
-	share := 1 / float64(len(t.Consumers()))
-	var caches []*cache
-	for _, node := range t.upward {
-		c, next := &all[node], &all[t.routes[node].Next.Node]
-		if t.Nodes[node].Role == topology.Consumer {
-			c.demand = share
-		}
-		if t.Capacity(node, t.k) == 0 || n.probability == 0 || c.demand == 0 && len(c.below) == 0 {
-			next.demand += c.demand
-			next.below = append(next.below, c.below...)
-			continue
-		}
-		c.node, c.capacity = node, float64(t.Capacity(node, t.k))
-		c.time = c.capacity
-		c.store = slices.Repeat([]float64{n.probability}, len(n.classes))
-		c.misses = make([]stream, len(n.classes))
-		next.below = append(next.below, c)
-		caches = append(caches, c)
+// pass updates caches and all below them, from the edge, and returns the largest change.
+func (n network) pass(caches []*cache) (change float64) {
+	for _, c := range caches {
+		change = max(change, n.pass(c.below), n.update(c))
 	}
-	return caches
+	return change
 }
 
-// inputs returns by class the streams that reach c: first those of c.below.
+// inputs returns by class the streams that reach c.
 func (n network) inputs(c *cache) [][]stream {
 	inputs := make([][]stream, len(n.classes))
 	for i, class := range n.classes {
 		inputs[i] = make([]stream, 0, len(c.below)+1)
 		for _, below := range c.below {
-			inputs[i] = append(inputs[i], below.misses[i])
+			for range 1 + len(below.twins) {
+				inputs[i] = append(inputs[i], below.misses[i])
+			}
 		}
 		if c.demand > 0 {
 			inputs[i] = append(inputs[i], poisson(c.demand*class.popularity))
@@ -149,11 +113,13 @@ func (n network) update(c *cache) (change float64) {
 		f := n.fate(merge(inputs[i], c.time), c.store[i])
 		c.hits += class.objects * f.rate * (1 - f.miss)
 		c.misses[i] = n.missStream(f, c.store[i], c.time)
-		for j := 0; n.copyDown && j < len(c.below); j++ {
-			q := &c.below[j].store[i]
-			step := f.hitRatioOf(inputs[i][j], c.time) - *q
-			*q += damping * step
-			change += class.objects * inputs[i][j].rate * math.Abs(step)
+		if !n.copyDown {
+			continue
+		}
+		for _, below := range c.below {
+			step := f.hitRatioOf(below.misses[i], c.time) - below.store[i]
+			below.store[i] += damping * step
+			change += class.objects * below.misses[i].rate * math.Abs(step)
 		}
 	}
 	return change

@@ -102,11 +102,7 @@ func Predict(c Config, method Method) (Prediction, error) {
 		return Prediction{}, ErrManyProducers
 	}
 	tree := newTree(c.Topology, producers[0], c.Capacity)
-	hits, err := n.solve(tree)
-	if err != nil {
-		return Prediction{}, err
-	}
-	return tree.prediction(method, hits), nil
+	return tree.prediction(method, n.solve(tree)), nil
 }
 
 // tree is a topology as the routes to one producer span it.

@@ -76,6 +76,17 @@ func TestEveryRouterOfAnUnevenGraphIsPredicted(t *testing.T) {
 	}
 }
 
+func TestDeepTreeSettlesWithEqualRoutersAtEachLevel(t *testing.T) {
+	c := configure(t, topology.Spec{Source: "tree:2x8"}, workload.Spec{Contents: 100_000, Alpha: 0.8}, "lcd", 100)
+	p, levels := predict(t, c, Correlated), c.Topology.Levels()
+	for _, router := range p.Routers {
+		near(t, c.Topology.Nodes[router.Node].Name, router.Hits/router.Requests, p.Levels[levels[router.Node]-1].HitRatio, 1e-9)
+	}
+	if lower, upper := p.Levels[0].Served, Best(c.Topology, c.Popularity, 100).HitRatio; !(p.HitRatio > lower && p.HitRatio < upper) {
+		t.Errorf("the hit ratio is %.4f, outside %.4f to %.4f", p.HitRatio, lower, upper)
+	}
+}
+
 func TestOneCacheAgreesWithIcarus(t *testing.T) {
 	c := configure(t, topology.Spec{Source: "line:1"}, workload.Spec{Contents: 1000, Alpha: 0.8}, "LCE", 50)
 	near(t, "the standard model", predict(t, c, Standard).HitRatio, 0.26162, 1e-4)
