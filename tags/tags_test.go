@@ -47,6 +47,17 @@ func TestAFullSetTakesNoNewField(t *testing.T) {
 	}
 }
 
+func TestADeletedFieldLeavesNoTrace(t *testing.T) {
+	var s, want tags.Set
+	s.SetField(1, 10)
+	s.SetField(2, 20)
+	s.DeleteField(1)
+	s.DeleteField(3)
+	if want.SetField(2, 20); s != want {
+		t.Errorf("got %v, want %v", s, want)
+	}
+}
+
 func Example() {
 	var sent, received tags.Set
 	sent.SetPath(4, 1)

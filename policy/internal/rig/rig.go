@@ -44,6 +44,7 @@ type Router struct {
 	interest policy.Interest
 	data     policy.Data
 	reply    policy.Reply
+	waiting  []policy.Request
 	replies  []tags.Set
 }
 
@@ -115,14 +116,14 @@ func (r *Router) Interest(c Content, sent tags.Set) *policy.Interest {
 func (r *Router) Data(c Content, received tags.Set, requests ...policy.Request) []tags.Set {
 	key := r.key(c)
 	slot := r.store.find(c, key)
-	waiting := append(r.data.Requests[:0], requests...)
-	r.data = policy.Data{Name: r.name, Key: key, Size: c.Size, Slot: slot, Tags: received, Requests: waiting}
+	r.waiting = append(r.waiting[:0], requests...)
+	r.data = policy.Data{Name: r.name, Key: key, Size: c.Size, Slot: slot, Tags: received, Requests: r.waiting}
 	if r.Placement.Data(&r.data) && slot == policy.NoSlot {
 		slot = r.store.insert(c, key)
 	}
 	r.replies = r.replies[:0]
-	for i := range waiting {
-		r.replies = append(r.replies, r.answer(&waiting[i], &r.data, slot))
+	for i := range r.waiting {
+		r.replies = append(r.replies, r.answer(&r.waiting[i], &r.data, slot))
 	}
 	return r.replies
 }
