@@ -13,6 +13,7 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
 	"github.com/ndnd-cached/ndnd-cached/internal/control"
+	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 )
 
 // maxRowsShown keeps the status on a screen.
@@ -47,7 +48,8 @@ func statusCommand() *cobra.Command {
 			return err
 		}
 		return printSections(cmd.OutOrStdout(),
-			summaryRows(report), policyRows(report.Cache), abridge(faceRows(faces), all), abridge(routeRows(routes), all))
+			summaryRows(report), policyRows(report.Cache),
+			levelRows(report.Resolution.Agent), resolverRows(report.Resolution.Resolvers), abridge(faceRows(faces), all), abridge(routeRows(routes), all))
 	})
 	return cmd
 }
@@ -91,7 +93,9 @@ func summaryRows(r control.Report) []string {
 			rows = append(rows, "\t"+counts)
 		}
 	}
-	others := map[string]uint64{"refreshes": r.Cache.Refreshes, "steered": r.Steered, "fallbacks": r.Fallbacks, "bad_tags": r.BadTags}
+	others := map[string]uint64{
+		"refreshes": r.Cache.Refreshes, "steered": r.Steered, "fallbacks": r.Fallbacks, "control": r.Control, "bad_tags": r.BadTags,
+	}
 	if counts := nonZeroCounts(others); counts != "" {
 		rows = append(rows, "Other\t"+counts)
 	}
@@ -128,6 +132,27 @@ func policyRows(c control.CacheReport) []string {
 		rows = append(rows, strings.Join([]string{
 			p.Prefix.String(), p.Policy, cmp.Or(p.Replacement, "its own"),
 			grouped(p.Packets), grouped(p.Admitted), grouped(p.Declined), grouped(p.Evicted),
+		}, "\t"))
+	}
+	return rows
+}
+
+func levelRows(agent *resolve.AgentStats) []string {
+	if agent == nil {
+		return nil
+	}
+	rows := []string{"USES RESOLVER\tUP TO DATE\tROUND TRIP\tFOUND"}
+	for _, l := range agent.Levels {
+		rows = append(rows, fmt.Sprintf("%s\t%t\t%.1f ms\t%s", l.Resolver, l.Registered, l.RoundTripMs, grouped(l.Found)))
+	}
+	return rows
+}
+
+func resolverRows(resolvers []resolve.NodeStats) []string {
+	rows := []string{"RUNS RESOLVER\tENTRIES\tQUERIES\tFOUND\tFORGED\tREPLAYED"}
+	for _, r := range resolvers {
+		rows = append(rows, strings.Join([]string{
+			r.Name.String(), grouped(r.Entries), grouped(r.Queries), grouped(r.Found), grouped(r.Forged), grouped(r.Replayed),
 		}, "\t"))
 	}
 	return rows

@@ -9,7 +9,8 @@ type management struct {
 }
 
 func (f *Forwarder) startManagement() error {
-	service, err := mgmt.Start(f.engine, f.faces, f.management.disk, f.config.Management, f.log)
+	parts := mgmt.Parts{Engine: f.engine, Faces: f.faces, Disk: f.management.disk, Resolution: f.resolution.stats}
+	service, err := mgmt.Start(parts, f.config.Management, f.log)
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@ package control
 import (
 	"time"
 
+	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
@@ -28,12 +29,15 @@ type Report struct {
 	// Steered counts the Interests sent to a resolved copy, and Fallbacks those of them that failed.
 	Steered   uint64 `json:"steered"`
 	Fallbacks uint64 `json:"fallbacks"`
-	BadTags   uint64 `json:"bad_tags"`
+	// Control counts the packets of name resolution that left on non-local faces.
+	Control uint64 `json:"control"`
+	BadTags uint64 `json:"bad_tags"`
 	// Drops has every reason, also those that have not occurred.
 	Drops map[string]uint64 `json:"drops"`
 
-	Cache CacheReport `json:"cache"`
-	Disk  *DiskReport `json:"disk,omitempty"`
+	Cache      CacheReport   `json:"cache"`
+	Disk       *DiskReport   `json:"disk,omitempty"`
+	Resolution resolve.Stats `json:"resolution,omitzero"`
 }
 
 // A CacheReport describes the content store in memory.

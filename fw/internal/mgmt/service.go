@@ -18,6 +18,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/control"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
@@ -36,12 +37,23 @@ type Disk interface {
 // maxBlocking bounds the requests that wait for a peer or for the disk.
 const maxBlocking = 64
 
+// Parts are what a service manages and reports on.
+type Parts struct {
+	Engine *engine.Engine
+	Faces  *face.Table
+	// Disk is nil if there is no such tier.
+	Disk Disk
+	// Resolution may be called from any goroutine, and is never while the workers rest.
+	Resolution func() resolve.Stats
+}
+
 // A Service manages one forwarder.
 type Service struct {
-	engine *engine.Engine
-	faces  *face.Table
-	disk   Disk
-	log    zerolog.Logger
+	engine     *engine.Engine
+	faces      *face.Table
+	disk       Disk
+	resolution func() resolve.Stats
+	log        zerolog.Logger
 
 	app        *client.Client
 	rib        *rib.Table
@@ -59,18 +71,19 @@ type Service struct {
 	wg     sync.WaitGroup
 }
 
-// Start takes over the events of the faces, and answers until [Service.Close]. disk may be nil.
-func Start(e *engine.Engine, faces *face.Table, disk Disk, settings config.Management, log zerolog.Logger) (*Service, error) {
+// Start takes over the events of the faces, and answers until [Service.Close].
+func Start(parts Parts, settings config.Management, log zerolog.Logger) (*Service, error) {
 	s := &Service{
-		engine: e, faces: faces, disk: disk, log: log, advertiser: newAdvertiser(), access: newAccess(time.Now()),
+		engine: parts.Engine, faces: parts.Faces, disk: parts.Disk, resolution: parts.Resolution, log: log,
+		advertiser: newAdvertiser(), access: newAccess(time.Now()),
 		refusals: log.Sample(&zerolog.BurstSampler{Burst: 5, Period: 10 * time.Second}),
 	}
 	s.rib, s.verbs = rib.New(routing{s}, 0), s.listVerbs()
-	s.static = staticRoutes{create: faces.Create, faces: map[peer]core.FaceID{}, builtIn: s.strategies()}
+	s.static = staticRoutes{create: s.faces.Create, faces: map[peer]core.FaceID{}, builtIn: s.strategies()}
 	if err := s.Configure(settings); err != nil {
 		return nil, err
 	}
-	conn, _, err := faces.Pipe(face.InternalID, true)
+	conn, _, err := s.faces.Pipe(face.InternalID, true)
 	if err != nil {
 		return nil, err
 	}

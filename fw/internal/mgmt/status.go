@@ -37,7 +37,8 @@ func (s *Service) Report() control.Report {
 		Faces: status.Faces, Routes: s.rib.Len(), FIBEntries: status.FIBEntries, PITEntries: status.PITEntries,
 		ReassemblyBytes: status.ReassemblyBytes, Packets: packets(status.Traffic), InBytes: status.InBytes, OutBytes: status.OutBytes,
 		Satisfied: status.Satisfied, Unsatisfied: status.Unsatisfied, Steered: status.Steered, Fallbacks: status.Fallbacks,
-		BadTags: status.BadTags, Drops: map[string]uint64{}, Cache: cacheReport(status, settings),
+		Control: status.Control, BadTags: status.BadTags, Drops: map[string]uint64{},
+		Cache: cacheReport(status, settings), Resolution: s.resolution(),
 	}
 	for reason, count := range status.Drops {
 		report.Drops[core.Drop(reason).String()] = count
