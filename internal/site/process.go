@@ -68,8 +68,10 @@ func (p *process) furnish(l Launch) error {
 
 func (p *process) execute(program string) error {
 	cmd := exec.CommandContext(p.alive, program, "run", configFile)
-	// Many routers share the machine, and an idle thread of each would spin on every packet.
-	cmd.Dir, cmd.Env, cmd.SysProcAttr = p.dir, append(os.Environ(), "GOMAXPROCS=1"), dependent()
+	cmd.Dir, cmd.SysProcAttr = p.dir, dependent()
+	// Routers are many and brief. An idle thread of each would spin on every
+	// packet, and collecting a small heap would add a sixth to a short trial.
+	cmd.Env = append(os.Environ(), "GOMAXPROCS=1", "GOGC=400")
 	log, err := cmd.StderrPipe()
 	if err != nil {
 		return err

@@ -52,7 +52,7 @@ const (
 	thesisTopology = "line:4"
 	thesisContents = 100
 	thesisRequests = 500
-	thesisSeeds    = 8
+	thesisSeeds    = 5
 )
 
 var thesisAlphas = List[float64]{0.7, 0.8, 0.9, 1}

@@ -81,7 +81,7 @@ func (c consumer) Receive(now time.Duration, wire []byte) {
 
 // onData satisfies every request of this consumer that waits for the name.
 func (c consumer) onData(now time.Duration) {
-	c.lastData = now
+	c.lastData, c.fed = now, true
 	c.tags.ParseData(c.frame.Tags)
 	hops, _ := c.tags.Field(core.TraceHops)
 	id, _ := c.tags.Field(core.TraceSource)

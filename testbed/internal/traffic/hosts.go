@@ -32,7 +32,7 @@ type Hosts struct {
 	started, active, total int
 	err                    error
 	lastData               time.Duration
-	starved                bool
+	fed, starved           bool
 
 	pending
 	tally     tally
@@ -89,7 +89,11 @@ func (h *Hosts) Ended() int { return h.started - h.active }
 // Done reports whether all requests have ended, or the workload has failed.
 func (h *Hosts) Done() bool { return h.active == 0 && h.started == h.total || h.err != nil }
 
-// Starved reports whether a request was lost while no Data reached any consumer.
+// outageLimit is the longest time without Data that counts as an outage, and not as a broken network.
+const outageLimit = time.Minute
+
+// Starved reports whether a request was lost before any Data had reached any
+// consumer, or with none in its own time and for longer than an outage lasts.
 func (h *Hosts) Starved() bool { return h.starved }
 
 // Err returns the workload's failure, if there was one.
@@ -141,7 +145,9 @@ func (h *Hosts) end(now time.Duration, f *fetch) {
 	if f.counts {
 		h.tally.request(now, f)
 	}
-	h.starved = h.starved || f.lost && h.lastData <= f.began
+	if f.lost && (!h.fed || h.lastData <= f.began && now-h.lastData > outageLimit) {
+		h.starved = true
+	}
 	h.active--
 	h.fetches.put(f)
 	if h.trial.Arrivals == scenario.Sequential && h.draw() {
