@@ -46,7 +46,7 @@ func peers() (found []forwarder) {
 		{"ndnd", []string{"ndnd", "fw", "run"}, fmt.Sprintf(`{
 			core: {log_level: ERROR}, fw: {threads: 1}, tables: {content_store: {capacity: %d}},
 			faces: {udp: {enabled_multicast: false}, tcp: {enabled: false}, websocket: {enabled: false}, unix: {socket_path: SOCKET}}}`,
-			capacity)},
+			capacity-1)}, // the most that it takes
 	} {
 		if _, err := exec.LookPath(peer.command[0]); err == nil {
 			peer.config = strings.ReplaceAll(peer.config, "\t", "")
