@@ -22,7 +22,10 @@ type Lane struct {
 	timer *time.Timer
 	alarm core.Time // when the timer goes off
 
+	// Whoever leaves the lane first empties the inbox. So a busy lane needs no
+	// goroutine scheduled for that, and bell only matters to an idle one.
 	inbox    chan *core.Batch
+	bell     chan struct{}
 	spares   chan *core.Batch
 	getSpare func() *core.Batch
 }
@@ -30,7 +33,8 @@ type Lane struct {
 func newLane(e *Engine, id int, worker *core.Worker) *Lane {
 	l := &Lane{
 		engine: e, id: id, worker: worker, timer: time.NewTimer(time.Hour), alarm: core.Never,
-		inbox: make(chan *core.Batch, inboxDepth), spares: make(chan *core.Batch, inboxDepth/4),
+		inbox: make(chan *core.Batch, inboxDepth), bell: make(chan struct{}, 1),
+		spares: make(chan *core.Batch, inboxDepth/4),
 	}
 	l.timer.Stop()
 	l.getSpare = l.spare
@@ -46,6 +50,11 @@ func (l *Lane) Enter() (*core.Worker, core.Time) {
 
 // Leave sends what the worker produced, and frees the lane.
 func (l *Lane) Leave() {
+	for range len(l.inbox) {
+		batch := <-l.inbox
+		l.worker.ReceiveBatch(l.now, batch)
+		offer(l.engine.lanes[batch.From()].spares, batch)
+	}
 	for to, lane := range l.engine.lanes {
 		if batch := l.worker.Outgoing(to, l.getSpare); batch != nil {
 			l.post(lane, batch)
@@ -62,10 +71,19 @@ func (l *Lane) Leave() {
 }
 
 func (l *Lane) post(to *Lane, batch *core.Batch) {
-	select {
-	case to.inbox <- batch:
-	default:
+	if !offer(to.inbox, batch) {
 		l.worker.Dropped(core.DropWorkerQueue, batch.Len())
+	}
+	offer(to.bell, struct{}{})
+}
+
+// offer sends unless that would block.
+func offer[T any](to chan<- T, value T) bool {
+	select {
+	case to <- value:
+		return true
+	default:
+		return false
 	}
 }
 
@@ -79,7 +97,7 @@ func (l *Lane) spare() *core.Batch {
 	}
 }
 
-// serve runs the timer and takes the batches from other lanes.
+// serve enters the lane when the timer or the bell goes.
 func (l *Lane) serve() {
 	for {
 		select {
@@ -90,18 +108,9 @@ func (l *Lane) serve() {
 			l.alarm = core.Never
 			worker.Expire(now)
 			l.Leave()
-		case batch := <-l.inbox:
-			worker, now := l.Enter()
-			worker.ReceiveBatch(now, batch)
+		case <-l.bell:
+			l.Enter()
 			l.Leave()
-			l.engine.lanes[batch.From()].recycle(batch)
 		}
-	}
-}
-
-func (l *Lane) recycle(batch *core.Batch) {
-	select {
-	case l.spares <- batch:
-	default:
 	}
 }
