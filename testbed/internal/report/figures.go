@@ -61,6 +61,9 @@ func figures(set *result.Set) []figure {
 	swept := slices.DeleteFunc(axes, func(a axis) bool { return !a.numeric })
 	p.x, p.facet = swept[:min(1, len(swept))], swept[min(1, len(swept)):]
 	p.looks = assignLooks(set.Rows, p.naming)
+	if own := p.resolution(); own != nil {
+		return own
+	}
 
 	var all []figure
 	metrics := []result.Metric{result.HitRatio, result.MeanHops, result.P95Latency}

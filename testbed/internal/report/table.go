@@ -38,6 +38,9 @@ func conditions(set *result.Set) string {
 
 // mainMetrics leaves out the details, and counts of trouble that did not occur.
 func mainMetrics(set *result.Set) []result.Metric {
+	if own := resolutionMetrics(set); own != nil {
+		return own
+	}
 	details := []result.Metric{
 		result.Requests, result.MeanLatency, result.P50Latency, result.P99Latency,
 		result.ProducerLoad, result.LinkLoad, result.MaxLinkLoad, result.Copies,
