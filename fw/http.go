@@ -10,7 +10,7 @@ func (f *Forwarder) startHTTP() error {
 	if f.config.Listen.HTTP == "" {
 		return nil
 	}
-	source := web.Source{Engine: f.engine, Faces: f.faces, Resolution: f.resolution.stats}
+	source := web.Source{Engine: f.engine, Faces: f.faces, Disks: f.diskStats, Resolution: f.resolution.stats}
 	server, err := web.Listen(f.config.Listen.HTTP, source, f.log)
 	if err != nil {
 		return fmt.Errorf("cannot serve metrics: %w; choose another address with --http", err)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/face"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk"
 	"github.com/ndnd-cached/ndnd-cached/internal/version"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
@@ -34,6 +35,7 @@ type liveView struct {
 
 	Drops    map[string]uint64
 	Policies []policyRow
+	Disks    []disk.Stats
 	Faces    []faceRow
 	Routes   []routeRow
 	Cached   cachedView
@@ -71,7 +73,7 @@ func (src Source) live() liveView {
 		Lookups: s.Hits + s.Misses, MemoryHits: s.Hits, DiskHits: s.TierHits, Traffic: s.Traffic,
 		Packets: s.CachedPackets, Capacity: s.settings.Capacity, Bytes: s.CachedBytes,
 		Pending: s.PITEntries, FaceCount: len(s.faces), RouteCount: s.FIBEntries,
-		Drops: map[string]uint64{}, Faces: busiest(s.faces), Routes: src.routes(),
+		Drops: map[string]uint64{}, Faces: busiest(s.faces), Routes: src.routes(), Disks: src.Disks(),
 	}
 	for reason, n := range s.Drops {
 		if n > 0 {

@@ -68,6 +68,9 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	m.policies(&s)
 	m.faceCounts(s.faces)
 	m.faceTraffic(s.faces)
+	for _, stats := range c.Disks() {
+		m.disk(&stats)
+	}
 	m.resolution(&s, c.Resolution())
 }
 

@@ -3,6 +3,8 @@ package web
 import (
 	"fmt"
 	"net"
+	"os"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -38,7 +40,31 @@ func TestMetricsCountWhatHappened(t *testing.T) {
 		`packets_total{direction="out",type="nack"} 1`,
 		`drops_total{reason="no_route"} 1`,
 		`drops_total{reason="malformed"} 0`,
-		`fib_entries 1`)
+		`fib_entries 1`,
+		`disk_state{dir="/ssd",state="degraded"} 1`,
+		`disk_state{dir="/ssd",state="ok"} 0`,
+		`disk_evicted_objects_total{dir="/ssd"} 4`,
+		`resolution_round_trip_seconds{level="1",resolver="/campus/nrs"} 0.02`,
+		`resolver_refusals_total{reason="forged",resolver="/campus/nrs"} 2`)
+	if status := r.get("status.json"); !strings.Contains(status, `"lookups":5,"memory_hits":1,`) || !strings.Contains(status, `"queries":6`) {
+		t.Errorf("status: %s", status)
+	}
+}
+
+func TestTheManualNamesEveryMetricAndReason(t *testing.T) {
+	manual, err := os.ReadFile("../../../docs/monitoring.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := newRouter(t, "lce", 2, 1)
+	if _, err := r.Faces.Create(t.Context(), face.Request{URI: "udp4://127.0.0.1:1"}); err != nil {
+		t.Fatal(err)
+	}
+	for _, match := range regexp.MustCompile(`# TYPE `+namespace+`(\w+)|reason="(\w+)"`).FindAllStringSubmatch(r.get("metrics"), -1) {
+		if name := match[1] + match[2]; !strings.Contains(string(manual), "`"+name+"`") {
+			t.Errorf("docs/monitoring.md lacks %s", name)
+		}
+	}
 }
 
 func TestThousandsOfFacesMakeFewSeries(t *testing.T) {

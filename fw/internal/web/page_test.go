@@ -51,6 +51,7 @@ func TestThePageShowsTheRouterAndAHostileNameStaysText(t *testing.T) {
 	for _, want := range []string{
 		`role="status">Live<`, "75% since the start", `<td class="name">` + hostile.String() + "</td>",
 		`<td class="name">/video</td>`, `<span class="bar" style="--share: 100%;">`, `<polyline class="first"`,
+		"degraded: &lt;b&gt;no space&lt;/b&gt;",
 	} {
 		if !strings.Contains(document, want) {
 			t.Errorf("the page lacks %s", want)

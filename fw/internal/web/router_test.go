@@ -12,6 +12,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/engine"
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/face"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/policy"
@@ -41,7 +42,16 @@ func newRouter(t testing.TB, placement string, capacity, workers int) *router {
 	settings := core.DefaultSettings(choice)
 	settings.Capacity = capacity
 	r := &router{t: t}
-	r.Resolution = func() (none resolve.Stats) { return none }
+	r.Disks = func() []disk.Stats {
+		return []disk.Stats{{Dir: "/ssd", State: disk.Degraded, Problem: "<b>no space</b>", Size: 2e9, Used: 1e9, Evicted: 4}}
+	}
+	r.Resolution = func() resolve.Stats {
+		name := ndn.MustParseName("/campus/nrs")
+		return resolve.Stats{
+			Agent:     &resolve.AgentStats{Queries: 6, Levels: []resolve.LevelStats{{Resolver: name, RoundTripMs: 20}}},
+			Resolvers: []resolve.NodeStats{{Name: name, Forged: 2}},
+		}
+	}
 	r.Engine = engine.New(core.New(core.Config{Workers: workers, Seed: 1}, settings))
 	r.Faces = face.NewTable(r.Engine, face.Settings{MaxOnDemand: 1 << 20, IdleTimeout: time.Hour, UDPMTU: 8800}, zerolog.Nop())
 	r.down.ID, r.down.Port, r.up.ID, r.up.Port = 2, new(flag), 3, &r.missed

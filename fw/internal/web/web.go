@@ -24,6 +24,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/engine"
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/face"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk"
 	"github.com/ndnd-cached/ndnd-cached/internal/faceuri"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 )
@@ -46,7 +47,8 @@ const (
 type Source struct {
 	Engine *engine.Engine
 	Faces  *face.Table
-	// Resolution is called outside the engine's pauses.
+	// Disks and Resolution are called outside the engine's pauses.
+	Disks      func() []disk.Stats
 	Resolution func() resolve.Stats
 }
 

@@ -84,6 +84,19 @@ function showCached({ Names, PerStep }) {
   ]);
 }
 
+function showDisks(disks) {
+  section("disks").hidden = !disks.length;
+  drawTable(section("disks"), "", disks, [
+    ["Directory", "name", (d) => d.Dir],
+    ["State", "", (d) => (d.Problem ? element("span", "alarm", `${d.State}: ${d.Problem}`) : d.State)],
+    ["Used", "number", (d) => [`${bytes(d.Used)} of ${bytes(d.Size)}`, bar(d.Used / d.Size)]],
+    ["Objects", "number", (d) => count(d.Objects)],
+    ["Packets", "number", (d) => count(d.Packets)],
+    ["Read", "number", (d) => bytes(d.ReadBytes)],
+    ["Written", "number", (d) => bytes(d.WrittenBytes)],
+  ]);
+}
+
 function showFaces(faces, total) {
   const kind = (f) => `${f.Persistency}${f.Local ? ", local" : ""}`;
   const note = faces.length < total ? `The ${faces.length} busiest of ${count(total)}.` : `${total} open.`;
@@ -138,6 +151,7 @@ function show(view) {
   showSummary(view);
   showCharts(view);
   showCached(view.Cached);
+  showDisks(view.Disks ?? []);
   showFaces(view.Faces ?? [], view.FaceCount);
   showRoutes(view.Routes ?? [], view.RouteCount);
   showDrops(view.Drops);
