@@ -14,7 +14,8 @@ local kinds = { [INTEREST] = "Interest", [DATA] = "Data" }
 local marks = { [0] = "new", "stored once", "stored twice", "stored in this flow" }
 local number_labels = { [50] = "seg", [52] = "off", [54] = "v", [56] = "t", [58] = "seq" }
 local field_names = {
-  [1] = "trace hops", [2] = "trace source", [8] = "centrality", [9] = "capacity", [10] = "from cache", [11] = "refresh",
+  [1] = "trace hops", [2] = "trace source", [3] = "resolved",
+  [8] = "centrality", [9] = "capacity", [10] = "from cache", [11] = "refresh", [12] = "saving",
 }
 
 local fields = {
