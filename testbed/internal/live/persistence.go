@@ -1,3 +1,15 @@
 package live
 
-func (b *bench) attachPersistence() error { return nil }
+import "github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
+
+func (b *bench) attachPersistence() error {
+	if b.trial.Disk.WholeObjects {
+		return b.trial.Locate(tomlfile.KeyErrorf("disk.whole_objects", "only sim can do this; for real disks, scale the sizes down"))
+	}
+	for node, settings := range b.trial.Disks() {
+		// The path is relative to the router's own directory, and goes with that.
+		settings.Dirs = []string{"disk"}
+		b.routers[node].config.Disk = settings
+	}
+	return nil
+}

@@ -57,7 +57,7 @@ func shownMetrics(set *result.Set) []result.Metric {
 	metrics := set.Metrics()
 	first := max(0, slices.Index(metrics, result.HitRatio))
 	return slices.DeleteFunc(slices.Concat(metrics[first:], metrics[:first]), func(m result.Metric) bool {
-		return m != result.HitRatio && isZero(set, m) || strings.HasPrefix(string(m), areaPrefix)
+		return m != result.HitRatio && isZero(set, m) || strings.HasPrefix(string(m), areaPrefix) || m.IsOfClass()
 	})
 }
 

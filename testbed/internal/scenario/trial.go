@@ -31,7 +31,7 @@ func (e *Experiment) Trials() int { return len(e.Combinations) * e.Seeds }
 // Trial returns one of them, counting from 0.
 func (e *Experiment) Trial(n int) Trial {
 	index := n % len(e.Combinations)
-	return Trial{e, index, uint64(e.FirstSeed + n/len(e.Combinations)), e.Sized(e.Combinations[index].Capacity)}
+	return Trial{e, index, uint64(e.FirstSeed + n/len(e.Combinations)), e.Sized(e.Combinations[index].Capacity)}.filled()
 }
 
 // Combination returns the trial's point of the sweep.

@@ -42,7 +42,8 @@ func (s Sweep) Run(ctx context.Context, e *scenario.Experiment, set *result.Set)
 		}
 		group.Go(func() error {
 			trial, progress := e.Trial(n), bar.part()
-			run, err := s.Runner(alive, trial, progress)
+			// A trial that fills a disk has a warm-up of its own.
+			run, err := s.Runner(alive, trial, func(ended int) { progress(max(ended-trial.Warmup+e.Warmup, 0)) })
 			if err != nil {
 				return fmt.Errorf("%s: %w", trial, err)
 			}

@@ -17,7 +17,7 @@ const nullSignature = "\x1b\x01\xc8"
 type Catalogue struct {
 	prefixes         []ndn.Name
 	seed             uint64
-	segmented        bool
+	segmented, whole bool
 	payload, segment uint64
 	zeros            []byte
 	signatureInfo    []byte
@@ -28,7 +28,7 @@ type Catalogue struct {
 func NewCatalogue(t scenario.Trial) *Catalogue {
 	c := &Catalogue{
 		seed: t.Seed, segmented: t.Workload.Segmented(), payload: uint64(t.Payload), segment: uint64(t.Workload.SegmentSize()),
-		zeros: make([]byte, ndn.MaxPacketSize), signatureInfo: []byte(nullSignature),
+		zeros: make([]byte, ndn.MaxPacketSize), signatureInfo: []byte(nullSignature), whole: t.Disk.WholeObjects,
 	}
 	for producer := range t.Graph.Producers() {
 		c.prefixes = append(c.prefixes, scenario.Prefix(producer))
@@ -56,4 +56,12 @@ func (c *Catalogue) AppendData(dst []byte, name ndn.Name) []byte {
 		d.FinalBlock = ndn.Component{Type: ndn.Segment, Value: tlv.AppendNumberValue(c.number[:0], (max(size, 1)-1)/c.segment)}
 	}
 	return d.Append(dst)
+}
+
+// Weight returns the bytes that a Data stands for: its own, or with disk.whole_objects those of its object.
+func (c *Catalogue) Weight(name ndn.Name, wire []byte) int64 {
+	if size, _ := name.At(2).Number(); c.whole {
+		return max(int64(size), 1)
+	}
+	return int64(len(wire))
 }

@@ -59,6 +59,9 @@ func New(t scenario.Trial, clock *network.Clock) (*Hosts, error) {
 	h.ports = make([]core.Port, len(h.consumers))
 	h.arrival = clock.NewAlarm(h.onArrival)
 	h.pending = newPending(t, clock.NewAlarm(h.onTimeout))
+	if t.Workload.Preset != "" {
+		h.Observe(observeClasses())
+	}
 	return h, nil
 }
 
@@ -138,6 +141,9 @@ func (h *Hosts) begin(now time.Duration) {
 	h.active++
 	f := h.fetches.get()
 	*f = fetch{Request: h.upcoming, began: now, counts: h.Measuring()}
+	if h.trial.Disk.WholeObjects {
+		f.Segments = 1
+	}
 	h.advance(now, f)
 }
 

@@ -1,0 +1,15 @@
+package result
+
+import (
+	"fmt"
+	"strings"
+)
+
+// KnownHitRatio is the hit ratio of a preset's requests for files that existed before.
+const KnownHitRatio Metric = "known_hit_ratio"
+
+// ClassHitRatio is [KnownHitRatio] for one popularity class, 0 being the most popular.
+func ClassHitRatio(class int) Metric { return Metric(fmt.Sprintf("class_%02d_hit_ratio", class)) }
+
+// IsOfClass reports whether m is some [ClassHitRatio].
+func (m Metric) IsOfClass() bool { return strings.HasPrefix(string(m), "class_") }
