@@ -7,6 +7,7 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve/drive"
 )
@@ -72,10 +73,19 @@ func (f *Forwarder) startAgent(settings *config.Resolution) (err error) {
 			w.SetAgent(agent)
 		}
 	})
+	if f.disk.store != nil {
+		f.disk.store.Watch(diskWatcher{agent})
+	}
 	f.resolution.agent = agent
 	_, err = f.serveOnPipe(func(conn net.Conn) error { return driver.Run(conn, agent) })
 	return err
 }
+
+// A diskWatcher has what is on disk registered like what is in memory.
+type diskWatcher struct{ agent *resolve.Agent }
+
+func (w diskWatcher) Gained(r disk.Run) { w.agent.CountSegments(r.Object, r.First, r.Last, 1) }
+func (w diskWatcher) Lost(r disk.Run)   { w.agent.CountSegments(r.Object, r.First, r.Last, -1) }
 
 // serveOnPipe runs a service on a new face until the forwarder closes.
 func (f *Forwarder) serveOnPipe(run func(net.Conn) error) (core.FaceID, error) {

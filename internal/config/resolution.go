@@ -54,7 +54,7 @@ func (r *Resolution) Agent() resolve.AgentConfig {
 }
 
 func (r *Resolution) check(c *checker) {
-	oneOf(c, "resolution.source", r.Source, resolve.Nearest, resolve.Random)
+	oneOf(c, "resolution.source", r.Source, resolve.Sources()...)
 	if key, err := r.Agent().Timing.Check(); err != nil {
 		c.check("resolution."+key, err)
 	}

@@ -16,12 +16,17 @@ const (
 	// Nearest takes the one whose route costs least.
 	Nearest = "nearest"
 	Random  = "random"
+	// Race is Nearest, except that an Interest also goes by its name while its query is under way.
+	Race = "race"
 )
+
+// Sources lists the ways to pick a source.
+func Sources() []string { return []string{Nearest, Random, Race} }
 
 // AgentConfig describes a router that takes part in resolution.
 type AgentConfig struct {
 	RegistrarConfig
-	// Source is [Nearest] or [Random].
+	// Source is one of [Sources].
 	Source string
 	// LatencyBound, unless it is 0, starts each query at the highest level whose round trip is within it.
 	LatencyBound time.Duration

@@ -72,7 +72,9 @@ func (a *Agent) Steer(now core.Time, i *ndn.Interest, ticket core.Ticket) core.S
 	if i.Parameters != nil {
 		r.progress = maxTries // such an Interest is for the producer
 	}
-	return a.decide(now, &r, chunk)
+	s := a.decide(now, &r, chunk)
+	s.Meanwhile = s.Later && a.config.Source == Race && i.Parameters == nil
+	return s
 }
 
 // Failed implements [core.Agent].

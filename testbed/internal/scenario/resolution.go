@@ -48,7 +48,7 @@ const (
 func (r *Resolution) flags() []Flag {
 	return []Flag{
 		{"discovery", "`WAYS` to find content: name (routing by name), flat, hierarchy", "discovery", textual(&r.Discovery)},
-		{"source", "`WHICH` resolved copy to take: nearest (the default), random", "source", textual(&r.Source)},
+		{"source", "`WHICH` resolved copy to take: nearest (the default), random, race", "source", textual(&r.Source)},
 		{"levels", "`N` levels of resolvers in a hierarchy (default 3)", "resolution.levels", plain(&r.Tuning.Levels)},
 	}
 }
@@ -82,7 +82,7 @@ func (e *Experiment) planResolution() (err error) {
 	if e.Discovery, err = among("discovery", e.Discovery, discovery.ByName, discovery.Flat, discovery.Hierarchy); err != nil {
 		return err
 	}
-	if e.Source, err = among("source", e.Source, resolve.Nearest, resolve.Random); err != nil {
+	if e.Source, err = among("source", e.Source, resolve.Sources()...); err != nil {
 		return err
 	}
 	if len(e.Discovery) == 1 && e.Discovery[0] == discovery.ByName {
