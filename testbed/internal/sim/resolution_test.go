@@ -1,0 +1,72 @@
+package sim
+
+import (
+	"maps"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/discovery"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/scenario"
+)
+
+func loadResolving(more map[string]string) (*scenario.Experiment, error) {
+	flags := map[string]string{
+		"topology": "tree:2x4", "policy": "lce", "capacity": "10", "contents": "300", "warmup": "300", "requests": "700",
+	}
+	maps.Copy(flags, more)
+	return scenario.Load("", flags)
+}
+
+func runResolving(t *testing.T, flags map[string]string) map[result.Metric]float64 {
+	t.Helper()
+	e, err := loadResolving(flags)
+	if err != nil {
+		t.Fatal(err)
+	}
+	run, err := Run(t.Context(), e.Trial(0), func(int) {})
+	if err != nil || run.Metrics[result.Lost]+run.Metrics[result.Nacked] > 0 {
+		t.Fatalf("%v: error %v, metrics %v", flags, err, run.Metrics)
+	}
+	return run.Metrics
+}
+
+func TestResolutionFindsCopiesOffThePath(t *testing.T) {
+	name := runResolving(t, map[string]string{"discovery": "name"})
+	flat := runResolving(t, map[string]string{"discovery": "flat"})
+	tree := runResolving(t, map[string]string{"discovery": "hierarchy"})
+	for claim, holds := range map[string]bool{
+		"the hierarchy has more hits than the name":   tree[result.HitRatio] > name[result.HitRatio]+0.1,
+		"the hierarchy is quicker than one resolver":  tree[result.MeanLatency] < flat[result.MeanLatency],
+		"its top takes fewer queries":                 tree[discovery.LevelQueries(3)] < flat[discovery.LevelQueries(1)],
+		"a wider area has more hits":                  tree[discovery.LevelHitRatio(1)] < tree[discovery.LevelHitRatio(2)],
+		"the widest has them all":                     tree[discovery.LevelHitRatio(3)] == tree[result.HitRatio],
+		"only resolution has control packets":         name[discovery.ControlPerLink] == 0 && tree[discovery.ControlPerLink] > 0,
+		"latency includes the wait for the resolvers": tree[result.MeanLatency] > 2*tree[result.MeanHops]+1,
+	} {
+		if !holds {
+			t.Errorf("not so: %s\nname %v\nflat %v\nhierarchy %v", claim, name, flat, tree)
+		}
+	}
+}
+
+func TestResolutionRepeatsItselfAndLosesNoRequestOnLossyLinks(t *testing.T) {
+	flags := map[string]string{"discovery": "hierarchy", "source": "random", "rate": "200", "loss": "0.5%"}
+	if first, second := runResolving(t, flags), runResolving(t, flags); !reflect.DeepEqual(first, second) {
+		t.Errorf("two runs differ:\n%v\n%v", first, second)
+	}
+}
+
+func TestBadResolutionFlags(t *testing.T) {
+	for want, flags := range map[string]map[string]string{
+		`--discovery: unknown discovery "heirarchy"; did you mean "hierarchy"`: {"discovery": "heirarchy"},
+		`--source: unknown source "far"`:                                       {"discovery": "flat", "source": "far"},
+		"--source: this needs a discovery":                                     {"source": "random"},
+		"--levels: 0 is out of range":                                          {"discovery": "hierarchy", "levels": "0"},
+	} {
+		if _, err := loadResolving(flags); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}
