@@ -12,11 +12,13 @@ func (w *Worker) onIncomingNack(p *packet) {
 		return
 	}
 	out.Nack = p.frame.Nack
-	if e.Stage == pit.Steered {
+	// In the stages of resolution, an Interest without a hint is the copy that went meanwhile.
+	switch {
+	case e.Stage == pit.Steered && len(p.interest.ForwardingHint) > 0:
 		w.onStageFailed(e)
-		return
+	case e.Stage != pit.Steered && e.Stage != pit.Resolving:
+		w.router.strategy(p.interest.Name).afterReceiveNack(w, e)
 	}
-	w.router.strategy(p.interest.Name).afterReceiveNack(w, e)
 }
 
 // findNacked returns the out-record that a Nack answers, with its entry.

@@ -31,7 +31,9 @@ func (w *Worker) advance(f *forwarding) {
 	}
 	if e.Stage = pit.Forwarded; e.Patience != 0 {
 		e.Patience = 0
-		w.schedule(e)
+		if w.schedule(e); w.wentMeanwhile(e) {
+			return
+		}
 	}
 	w.forward(f)
 }

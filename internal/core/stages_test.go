@@ -62,9 +62,11 @@ func TestInterestsWaitForTheTierAndThenGoUpstream(t *testing.T) {
 type fixedAgent struct {
 	core.Steering
 	failed, stored int
+	ticket         core.Ticket
 }
 
-func (a *fixedAgent) Steer(core.Time, *ndn.Interest, core.Ticket) core.Steering {
+func (a *fixedAgent) Steer(_ core.Time, _ *ndn.Interest, ticket core.Ticket) core.Steering {
+	a.ticket = ticket
 	return a.Steering
 }
 
@@ -115,4 +117,27 @@ func TestAHolderAnswersFromItsCacheOrWithANack(t *testing.T) {
 		r.B.expect("D /p/held", "NoRoute /p/gone")
 		r.P.expect()
 	})
+}
+
+func TestAnInterestGoesByNameWhileItIsResolved(t *testing.T) {
+	r := newRig(t, 1)
+	w, agent := r.Workers()[0], &fixedAgent{Steering: core.Steering{Later: true, Meanwhile: true, Patience: 50 * ms}}
+	w.SetAgent(agent)
+	r.route("/router/q", r.Q, 0)
+
+	r.A.ask("/p/nowhere")
+	r.P.expect("I /p/nowhere")
+	r.wait(20 * ms)
+	w.Resolved(r.now, agent.ticket, core.Steering{})
+	r.P.expect()
+	r.P.answer("/p/nowhere")
+	r.A.expect("D /p/nowhere")
+
+	r.A.ask("/p/held")
+	r.P.nack(r.P.expect("I /p/held")[0], ndn.NackNoRoute)
+	w.Resolved(r.now, agent.ticket, core.Steering{Later: true, Patience: 50 * ms})
+	w.Resolved(r.now, agent.ticket, core.Steering{Holder: ndn.MustParseName("/router/q"), Patience: 50 * ms})
+	r.Q.expect("I /p/held")
+	r.Q.answer("/p/held")
+	r.A.expect("D /p/held")
 }

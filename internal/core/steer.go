@@ -36,6 +36,8 @@ type Steering struct {
 	Note uint32
 	// Later promises a call of [Worker.Resolved] with the ticket.
 	Later bool
+	// Meanwhile, with Later, also sends the Interest by its name. The first Data wins.
+	Meanwhile bool
 	// Patience is how long to wait for that call, or for the holder's Data.
 	Patience time.Duration
 }
@@ -52,41 +54,34 @@ func (w *Worker) resolve(f *forwarding) bool {
 }
 
 func (w *Worker) follow(f *forwarding, s Steering) bool {
-	if s.Later {
-		w.wait(f.entry, pit.Resolving, s.Patience)
+	if !s.Later {
+		return w.steer(f, s)
 	}
-	return s.Later || w.steer(f, s)
+	if s.Meanwhile {
+		w.sendCopy(f, f.interest.Name, nil)
+	}
+	w.wait(f.entry, pit.Resolving, s.Patience)
+	return true
 }
 
 // Resolved resumes an Interest that waited for the [Agent].
 func (w *Worker) Resolved(now Time, ticket Ticket, s Steering) {
 	if e := w.redeem(now, ticket, pit.Resolving); e != nil {
-		if f := w.recall(e); f == nil || !w.steer(f, s) {
+		if f := w.recall(e); f == nil || !w.follow(f, s) {
 			w.onStageFailed(e)
 		}
 	}
 }
 
-// steer reports whether it could send an Interest towards the holder. That copy
-// has a nonce of its own, so that the original can still follow by name.
+// steer reports whether it could send an Interest towards the holder.
 func (w *Worker) steer(f *forwarding, s Steering) bool {
 	if len(s.Holder) == 0 {
 		return false
 	}
-	hops, _ := w.router.fib.Longest(s.Holder)
-	to := cheapest(hops, f)
-	if to == nil {
-		return false
-	}
-	steered := *f
 	if w.hint = append(w.hint[:0], s.Holder...); !s.Publisher {
 		w.hint = append(w.hint, cacheOnlyComponent...)
 	}
-	w.hint = tlv.Wrap(w.hint, 0, tlv.Name)
-	steered.interest.ForwardingHint, steered.interest.Nonce = w.hint, w.newNonce()
-	w.hinted = steered.interest.Append(w.hinted[:0])
-	steered.wire = w.hinted
-	if w.onOutgoingInterest(&steered, to) == nil {
+	if w.hint = tlv.Wrap(w.hint, 0, tlv.Name); !w.sendCopy(f, s.Holder, w.hint) {
 		return false
 	}
 	w.counters.Steered++
@@ -95,15 +90,38 @@ func (w *Worker) steer(f *forwarding, s Steering) bool {
 	return true
 }
 
+// sendCopy reports whether it could send an Interest along the route to a name.
+// The copy has a nonce of its own, so that the original can still follow.
+func (w *Worker) sendCopy(f *forwarding, towards ndn.Name, hint []byte) bool {
+	hops, _ := w.router.fib.Longest(towards)
+	to := cheapest(hops, f)
+	if to == nil {
+		return false
+	}
+	copied := *f
+	copied.interest.ForwardingHint, copied.interest.Nonce = hint, w.newNonce()
+	w.hinted = copied.interest.Append(w.hinted[:0])
+	copied.wire = w.hinted
+	return w.onOutgoingInterest(&copied, to) != nil
+}
+
 // onSteeringFailed reports whether the agent has another try.
 func (w *Worker) onSteeringFailed(f *forwarding) bool {
-	e, nacked := f.entry, false
-	for out := range w.pit.Outs(e) {
-		nacked = out.Nack != 0
-	}
+	e := f.entry
 	w.counters.Fallbacks++
 	w.pit.ClearOuts(e)
+	nacked := w.now < e.Patience
 	return w.agent != nil && w.follow(f, w.agent.Failed(w.now, &f.interest, Ticket{w.id, e.Ticket}, e.Note, nacked))
+}
+
+// wentMeanwhile reports whether an Interest that waited for the agent is on its way already.
+func (w *Worker) wentMeanwhile(e *pit.Entry) bool {
+	for out := range w.pit.Outs(e) {
+		if out.Pending(w.now) {
+			return true
+		}
+	}
+	return false
 }
 
 // hintArrived reports whether a hint names this router or a region that it is

@@ -206,7 +206,7 @@ func (a *Agent) onAnswer(q *inquiry, reply *answer) {
 		holders, publishers := a.rank(w.Router(), reply.holders), a.rank(w.Router(), reply.publishers)
 		a.mu.Lock()
 		defer a.mu.Unlock()
-		if !reply.found() {
+		if a.reach = a.survey(); !reply.found() {
 			a.counts.NotFound++
 		}
 		if q.query.flags&publishersOnly == 0 {

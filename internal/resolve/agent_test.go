@@ -230,5 +230,5 @@ func TestParentsInACircleEndAQuery(t *testing.T) {
 	r := newRig(t)
 	r.routers["top"].nodes[0].parentPrefix = Prefix(name("/west/nrs"))
 	r.fetch("a", "/p/x")
-	want(t, "climbs from the top", r.node("top").Climbed, 1)
+	want(t, "climbs from the top", r.node("top").Climbed, r.agent("a").Queries)
 }

@@ -79,7 +79,7 @@ func (b *bench) run(progress func(ended int)) (run result.Run, err error) {
 		return run, err
 	}
 	for _, step := range []func() error{
-		b.ctx.Err, b.reserve, b.connect, b.configure, b.attachPersistence, b.attachResolution, b.start,
+		b.ctx.Err, b.reserve, b.connect, b.configure, b.attachPersistence, b.attachResolution, b.start, b.awaitResolution,
 	} {
 		if err := step(); err != nil {
 			return run, err

@@ -62,10 +62,10 @@ func (l *loop) listen(conn *net.UDPConn, wire *network.Wire) {
 	})
 }
 
-// start sets the clock going with a first action. What arrived before is dropped.
+// start sets the clock going with a first action. What arrived before the first start is dropped.
 func (l *loop) start(first func(), finished func() bool) {
 	l.mu.Lock()
-	l.origin, l.finished = time.Now(), finished
+	l.origin, l.finished = time.Now().Add(-l.clock.Now()), finished
 	l.mu.Unlock()
 	l.turn(first)
 }
