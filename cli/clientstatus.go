@@ -89,6 +89,9 @@ func summaryRows(r control.Report) []string {
 	}
 	if d := r.Disk; d != nil {
 		rows = append(rows, fmt.Sprintf("Disk\t%s, %s of %s, %s", countOf(d.Packets, "packet"), byteSize(d.Bytes), byteSize(d.MaxBytes), countOf(d.Hits, "hit")))
+		for _, problem := range d.Problems {
+			rows = append(rows, "\tDEGRADED: "+problem)
+		}
 		if counts := nonZeroCounts(d.Counters); counts != "" {
 			rows = append(rows, "\t"+counts)
 		}

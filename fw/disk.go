@@ -95,7 +95,7 @@ func (d *diskTier) Report() control.DiskReport {
 			report.Counters[name] += uint64(count)
 		}
 		if s.State == disk.Degraded {
-			report.Counters["degraded_disks"]++
+			report.Problems = append(report.Problems, s.Dir+": "+s.Problem)
 		}
 	}
 	return report

@@ -185,9 +185,10 @@ func (t *transfer) settle(ctx context.Context, a attempt) {
 	}
 }
 
+// accept believes the first segment that says where the object ends.
 func (t *transfer) accept(a attempt) {
 	t.arrived[a.segment] = a
-	if last, ok := a.reply.FinalBlock.Number(); ok && a.reply.FinalBlock.Type == ndn.Segment {
+	if last, ok := a.reply.FinalBlock.Number(); ok && a.reply.FinalBlock.Type == ndn.Segment && t.Total == 0 {
 		t.Total = last + 1
 	}
 }

@@ -75,6 +75,8 @@ type DiskReport struct {
 	Bytes    int64  `json:"bytes"`
 	MaxBytes int64  `json:"max_bytes"`
 	Hits     uint64 `json:"hits"`
+	// Problems says which disks have failed, and how.
+	Problems []string `json:"problems,omitempty"`
 	// Counters holds the tier's other counts, under names in snake case.
 	Counters map[string]uint64 `json:"counters,omitempty"`
 }

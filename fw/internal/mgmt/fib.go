@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/ndnd-cached/ndnd-cached/fw/internal/face"
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/rib"
 	"github.com/ndnd-cached/ndnd-cached/internal/control"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
@@ -18,19 +17,26 @@ func (s *Service) changeFIB(changes []rib.Change) {
 			for _, change := range batch {
 				switch f := r.Face(change.Face); {
 				case f == nil:
-				case !change.Remove:
-					r.AddNextHop(now, change.Prefix, core.NextHop{Face: f, Cost: change.Cost})
-				case f.ID != face.InternalID || !change.Prefix.Equal(control.Name("")):
-					// Without the service's own next hop, no command could put it back.
+				case change.Remove:
 					r.RemoveNextHop(change.Prefix, f)
+				default:
+					r.AddNextHop(now, change.Prefix, core.NextHop{Face: f, Cost: change.Cost})
 				}
 			}
 		})
 	}
 }
 
+// checkRoutable keeps commands from diverting the service's requests, or cutting it off.
+func checkRoutable(prefix ndn.Name) error {
+	if own := control.Name(""); prefix.HasPrefix(own) {
+		return refuse(control.Conflict, "%s belongs to the forwarder", own)
+	}
+	return checkPrefix(prefix)
+}
+
 func (s *Service) addNextHop(c *command) (*control.Parameters, error) {
-	if err := checkPrefix(c.Name); err != nil {
+	if err := checkRoutable(c.Name); err != nil {
 		return nil, err
 	}
 	if !(routing{s}).HasFace(c.face()) {
@@ -42,7 +48,7 @@ func (s *Service) addNextHop(c *command) (*control.Parameters, error) {
 }
 
 func (s *Service) removeNextHop(c *command) (*control.Parameters, error) {
-	if err := checkPrefix(c.Name); err != nil {
+	if err := checkRoutable(c.Name); err != nil {
 		return nil, err
 	}
 	s.changeFIB([]rib.Change{{Prefix: c.Name, Face: c.face(), Remove: true}})

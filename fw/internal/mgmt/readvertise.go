@@ -3,6 +3,7 @@ package mgmt
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"sync"
 	"time"
@@ -21,6 +22,9 @@ const (
 	firstPause = 250 * time.Millisecond
 	lastPause  = 30 * time.Second
 )
+
+// unsure is the told cost after a command that the present daemon may or may not have obeyed.
+const unsure = math.MaxUint64
 
 // An advertiser tells the routing daemon, NLSR or "ndnd dv", the prefixes that
 // have a route of origin client. It keeps states rather than a queue of
@@ -52,7 +56,11 @@ func (a *advertiser) enable(on bool) {
 	a.signal()
 }
 
+// signal wakes run if it has work.
 func (a *advertiser) signal() {
+	if len(a.stale) == 0 {
+		return
+	}
 	select {
 	case a.wake <- struct{}{}:
 	default:
@@ -63,6 +71,7 @@ func (a *advertiser) signal() {
 func (a *advertiser) observe(entry rib.Entry) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
+	defer a.signal()
 	if entry.Prefix.Equal(a.daemonPrefix) {
 		a.observeDaemon(entry.Routes)
 	}
@@ -73,7 +82,7 @@ func (a *advertiser) observe(entry rib.Entry) {
 	delete(a.wanted, prefix)
 	for _, route := range entry.Routes {
 		if cost, ok := a.wanted[prefix]; route.Origin == control.OriginClient && (!ok || route.Cost < cost) {
-			a.wanted[prefix] = route.Cost
+			a.wanted[prefix] = min(route.Cost, unsure-1)
 		}
 	}
 	a.compare(prefix)
@@ -101,7 +110,6 @@ func (a *advertiser) compare(prefix string) {
 		return
 	}
 	a.stale[prefix] = struct{}{}
-	a.signal()
 }
 
 // An advertisement is one command to the daemon.
@@ -129,6 +137,7 @@ func (a *advertiser) confirm(sent advertisement) {
 	defer a.mu.Unlock()
 	switch {
 	case !slices.Equal(sent.daemon, a.daemon):
+		a.told[sent.prefix] = unsure
 	case sent.register:
 		a.told[sent.prefix] = sent.cost
 	default:
@@ -147,6 +156,9 @@ func (a *advertiser) run(ctx context.Context, app *client.Client, log zerolog.Lo
 				pause = 0
 				continue
 			}
+			if errors.Is(err, client.ErrTimeout) {
+				a.confirm(advertisement{due.prefix, unsure, true, due.daemon})
+			}
 			if ctx.Err() == nil {
 				log.Warn().Stringer("prefix", ndn.Name(due.prefix)).Err(err).Msg("readvertising failed; will retry")
 			}
@@ -162,8 +174,6 @@ func (a *advertiser) run(ctx context.Context, app *client.Client, log zerolog.Lo
 }
 
 func (a *advertiser) send(ctx context.Context, app *client.Client, due advertisement) error {
-	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
-	defer cancel()
 	verb, p := "unregister", control.Parameters{Name: append(ndn.Name{}, due.prefix...), Origin: new(control.OriginClient)}
 	if due.register {
 		verb, p.Cost = "register", &due.cost

@@ -55,6 +55,7 @@ func TestClientRoutesReachTheRoutingDaemonWheneverItStarts(t *testing.T) {
 		other.Close()
 		r.await(known, "map[/early:5]")
 
+		synctest.Wait()
 		daemon.Close()
 		r.check(r.Configure(config.Management{MaxRoutes: 10}))
 		synctest.Wait()

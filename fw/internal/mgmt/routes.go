@@ -14,7 +14,7 @@ import (
 const announcementCost = 2048
 
 func (s *Service) register(c *command) (*control.Parameters, error) {
-	if err := checkPrefix(c.Name); err != nil {
+	if err := checkRoutable(c.Name); err != nil {
 		return nil, err
 	}
 	route := rib.Route{
@@ -41,7 +41,7 @@ func (s *Service) register(c *command) (*control.Parameters, error) {
 }
 
 func (s *Service) unregister(c *command) (*control.Parameters, error) {
-	if err := checkPrefix(c.Name); err != nil {
+	if err := checkRoutable(c.Name); err != nil {
 		return nil, err
 	}
 	origin := control.Or(c.Origin, control.OriginApp)

@@ -79,10 +79,10 @@ func TestBadCommandsGetNFDsStatus(t *testing.T) {
 
 func TestNoCommandCutsTheServiceOff(t *testing.T) {
 	r := newRig(t, 1, nil)
-	own := parameters{Name: control.Name(""), FaceID: new(uint64(1))}
-	for _, path := range []string{"fib/remove-nexthop", "rib/register", "rib/unregister", "faces/destroy"} {
-		r.do(path, own)
-	}
+	r.expect(control.Conflict, "fib/remove-nexthop", parameters{Name: control.Name(""), FaceID: new(uint64(1))})
+	r.expect(control.Conflict, "fib/add-nexthop", parameters{Name: control.Name("")})
+	r.expect(control.Conflict, "rib/register", parameters{Name: control.Name("fib")})
+	r.do("faces/destroy", parameters{FaceID: new(uint64(1))})
 	r.do("rib/register", parameters{Name: name("/")})
 	r.await(r.fib, "/>%d:0", r.id)
 }

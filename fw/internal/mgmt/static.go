@@ -9,8 +9,6 @@ import (
 	"sync"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/face"
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/rib"
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
@@ -52,27 +50,27 @@ func (s *Service) SetRoutes(routes []config.Route) error {
 	ctx, peers := s.adoptRoutes(routes)
 	lookup, cancel := context.WithTimeout(ctx, firstLookup)
 	defer cancel()
-	var group errgroup.Group
-	for p := range peers {
-		group.Go(func() error {
-			err := s.connect(ctx, lookup, p)
-			if _, unresolved := errors.AsType[*net.DNSError](err); unresolved {
-				s.log.Warn().Str("uri", p.uri).Err(err).Msg("the host does not resolve; will retry")
-				s.wg.Go(func() { s.retry(ctx, p) })
-			} else if err != nil {
-				return fmt.Errorf("route to %s: %w", p.uri, err)
-			}
-			return nil
-		})
+	var failures []error
+	for _, p := range peers {
+		err := s.connect(ctx, lookup, p)
+		if _, unresolved := errors.AsType[*net.DNSError](err); unresolved {
+			s.log.Warn().Str("uri", p.uri).Err(err).Msg("the host does not resolve; will retry")
+			s.wg.Go(func() { s.retry(ctx, p) })
+		} else if err != nil {
+			failures = append(failures, fmt.Errorf("route to %s: %w", p.uri, err))
+		}
 	}
-	return errors.Join(group.Wait(), s.installRoutes())
+	return errors.Join(append(failures, s.installRoutes())...)
 }
 
-// adoptRoutes returns the peers of the routes, and a context that ends when others are adopted.
-func (s *Service) adoptRoutes(routes []config.Route) (context.Context, map[peer]bool) {
-	peers := map[peer]bool{}
+// adoptRoutes returns the routes' peers in order, and a context that ends when other routes are adopted.
+func (s *Service) adoptRoutes(routes []config.Route) (context.Context, []peer) {
+	var peers []peer
+	named := map[peer]bool{}
 	for _, route := range routes {
-		peers[peer{route.URI, route.Device}] = true
+		if p := (peer{route.URI, route.Device}); !named[p] {
+			peers, named[p] = append(peers, p), true
+		}
 	}
 	st := &s.static
 	st.mu.Lock()
@@ -82,7 +80,7 @@ func (s *Service) adoptRoutes(routes []config.Route) (context.Context, map[peer]
 	}
 	ctx, cancel := context.WithCancel(s.ctx)
 	st.routes, st.stopRetries = routes, cancel
-	maps.DeleteFunc(st.faces, func(p peer, _ core.FaceID) bool { return !peers[p] })
+	maps.DeleteFunc(st.faces, func(p peer, _ core.FaceID) bool { return !named[p] })
 	return ctx, peers
 }
 
