@@ -151,7 +151,7 @@ func (d *device) chore() (done bool) {
 func (d *device) check() {
 	v := d.volume.Load()
 	if v != nil {
-		d.handle(errors.Join(checkPresent(d.path), v.index.Release()))
+		d.handle(errors.Join(checkPresent(d.path), v.index.Probe()))
 	}
 	switch {
 	case !d.resting.Load() || time.Now().Before(d.retryAt):

@@ -19,8 +19,11 @@ import (
 
 const (
 	bucket = "chunks"
-	// releaseEvery is how many entries a scan may keep mapped.
-	releaseEvery = 1 << 15
+	// mapBudget is about how much of the file stays mapped, and so counts as the
+	// process's memory. The kernel maps faultBytes around each page that is read.
+	mapBudget  = 8 << 20
+	faultBytes = 64 << 10
+	entryBytes = 128
 	// compactBatch bounds the bytes that Shrink holds in memory.
 	compactBatch = 4 << 20
 )
@@ -40,6 +43,8 @@ type Index struct {
 
 	size    atomic.Int64
 	entries int
+	// mapped estimates the bytes that were mapped since the last release.
+	mapped atomic.Int64
 }
 
 // Create starts an empty index, in place of any file at path.
@@ -147,7 +152,10 @@ func (x *Index) transact(how func(*bolt.DB, func(*bolt.Tx) error) error, f func(
 
 // Get returns the entry of the named chunk.
 func (x *Index) Get(name ndn.Name) (e Entry, err error) {
-	err = x.transact((*bolt.DB).View, func(b *bolt.Bucket) error { return e.decode(name, b.Get(name)) })
+	err = x.transact((*bolt.DB).View, func(b *bolt.Bucket) error {
+		defer x.touch(b, faultBytes)
+		return e.decode(name, b.Get(name))
+	})
 	return e, err
 }
 
@@ -160,14 +168,13 @@ func (x *Index) Scan(prefix, from []byte, visit func(ndn.Name, Entry) bool) erro
 	}
 	return x.transact((*bolt.DB).View, func(b *bolt.Bucket) error {
 		var e Entry
-		cursor, count := b.Cursor(), 0
+		cursor := b.Cursor()
+		defer x.touch(b, faultBytes)
 		for name, value := cursor.Seek(from); name != nil && bytes.HasPrefix(name, prefix); name, value = cursor.Next() {
 			if err := e.decode(name, value); err != nil || !visit(name, e) {
 				return err
 			}
-			if count++; count%releaseEvery == 0 {
-				unmapPages(x.db.Info().Data, b.Tx().Size())
-			}
+			x.touch(b, entryBytes)
 		}
 		return nil
 	})
@@ -177,6 +184,7 @@ func (x *Index) Scan(prefix, from []byte, visit func(ndn.Name, Entry) bool) erro
 // none. It is fastest if the names ascend.
 func (x *Index) Update(names []ndn.Name, edit func(i int, e Entry) Entry) error {
 	err := x.transact((*bolt.DB).Update, func(b *bolt.Bucket) error {
+		x.mapped.Add(int64(len(names)) * faultBytes)
 		for i, name := range names {
 			var e Entry
 			err := e.decode(name, b.Get(name))
@@ -197,15 +205,22 @@ func (x *Index) Update(names []ndn.Name, edit func(i int, e Entry) Entry) error 
 	if err != nil {
 		return err
 	}
-	_ = x.measure() // The change stands, and the next transaction reports any fault.
+	_ = x.Probe() // This updates the size. The change stands, and the next transaction reports any fault.
 	return nil
 }
 
-// Release hands the mapped pages back to the page cache, so
-// that they do not count as the process's memory.
-func (x *Index) Release() error {
-	return x.transact((*bolt.DB).View, func(b *bolt.Bucket) error {
+// touch counts bytes as mapped, and past the budget hands all back to the page cache.
+func (x *Index) touch(b *bolt.Bucket, bytes int64) {
+	if x.mapped.Add(bytes) > mapBudget && x.Size() > mapBudget {
+		x.mapped.Store(0)
 		unmapPages(x.db.Info().Data, b.Tx().Size())
+	}
+}
+
+// Probe reports whether the file can still be read.
+func (x *Index) Probe() error {
+	return x.transact((*bolt.DB).View, func(b *bolt.Bucket) error {
+		x.touch(b, faultBytes)
 		return nil
 	})
 }
