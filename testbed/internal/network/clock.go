@@ -18,7 +18,8 @@ type Receiver interface {
 // A Clock orders the events of a trial. The zero Clock stands at 0.
 type Clock struct {
 	now    time.Duration
-	events []event // a binary heap
+	target time.Duration // of the latest AdvanceTo
+	events []event       // a binary heap
 	serial uint64
 	spare  [][]byte
 }
@@ -36,6 +37,10 @@ func (e *event) before(other *event) bool {
 
 // Now returns the current time.
 func (c *Clock) Now() time.Duration { return c.now }
+
+// Present returns the time at which the current event takes effect outside. It
+// is later than [Clock.Now] while [Clock.AdvanceTo] catches up with real time.
+func (c *Clock) Present() time.Duration { return max(c.now, c.target) }
 
 // Next returns the time of the next event, or [core.Never].
 func (c *Clock) Next() time.Duration {
@@ -61,7 +66,7 @@ func (c *Clock) Step() bool {
 
 // AdvanceTo runs the events up to and at a time that is not in the past.
 func (c *Clock) AdvanceTo(now time.Duration) {
-	for c.Next() <= now {
+	for c.target = now; c.Next() <= now; {
 		c.Step()
 	}
 	c.now = now

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"math"
 	"path/filepath"
 	"slices"
@@ -71,10 +72,8 @@ func (e *Experiment) planSweep() error {
 
 // policies pairs each placement with each replacement, under their canonical names.
 func (e *Experiment) policies() ([]result.Combination, error) {
-	for key, list := range map[string]List[string]{"policy": e.Policy, "replacement": e.Replacement} {
-		if len(list) == 0 {
-			return nil, tomlfile.KeyErrorf(key, "give at least one value")
-		}
+	if err := cmp.Or(filled("policy", e.Policy), filled("replacement", e.Replacement)); err != nil {
+		return nil, err
 	}
 	var chosen []policy.Choice
 	var pairs []result.Combination

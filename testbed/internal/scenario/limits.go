@@ -29,16 +29,20 @@ func between[T int | float64](key string, value, least, most T) error {
 	return tomlfile.KeyErrorf(key, "%v is out of range; use %s to %s", value, show(least), show(most))
 }
 
-func eachBetween[T int | float64](key string, values List[T], least, most T) error {
+func filled[T string | int | float64](key string, values List[T]) error {
 	if len(values) == 0 {
 		return tomlfile.KeyErrorf(key, "give at least one value")
 	}
+	return nil
+}
+
+func eachBetween[T int | float64](key string, values List[T], least, most T) error {
 	for _, value := range values {
 		if err := between(key, value, least, most); err != nil {
 			return err
 		}
 	}
-	return nil
+	return filled(key, values)
 }
 
 func (e *Experiment) checkRanges() error {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -102,7 +103,10 @@ func Load(path string, flags map[string]string) (*Experiment, error) {
 		e.Alpha, e.Seeds = thesisAlphas, thesisSeeds
 	}
 	if path != "" {
-		var err error
+		info, err := os.Stat(path)
+		if err == nil && info.Mode().IsRegular() && info.Size() == 0 {
+			return nil, fmt.Errorf("%s is empty; for the default scenario, name no file", path)
+		}
 		if e.origin.file, err = tomlfile.Load(path, &e.Scenario); err != nil {
 			return nil, err
 		}

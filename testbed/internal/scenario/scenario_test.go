@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -16,7 +17,7 @@ type flags = map[string]string
 func load(t *testing.T, text string, given flags) (*Experiment, error) {
 	t.Helper()
 	dir := t.TempDir()
-	for name, content := range map[string]string{"s.toml": text, "trace.txt": "1\n2\n1\n3\n1\n"} {
+	for name, content := range map[string]string{"s.toml": cmp.Or(text, "# all by flags"), "trace.txt": "1\n2\n1\n3\n1\n"} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666); err != nil {
 			t.Fatal(err)
 		}

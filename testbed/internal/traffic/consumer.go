@@ -25,16 +25,17 @@ func (h *Hosts) advance(now time.Duration, f *fetch) {
 		w.fetch, w.tries, w.name = f, 0, h.catalogue.appendName(w.name[:0], &f.Request, f.asked)
 		f.waiting++
 		h.add(w)
-		h.express(now, w)
+		h.express(w)
 	}
 	if f.waiting == 0 {
 		h.end(now, f)
 	}
 }
 
-func (h *Hosts) express(now time.Duration, w *wait) {
+func (h *Hosts) express(w *wait) {
 	w.tries++
-	h.watch(now, w)
+	// After a stall, the retransmissions that fell due must not all be spent at once.
+	h.watch(h.clock.Present(), w)
 	w.nonce = h.nonces.Uint32()
 	i := ndn.Interest{Name: w.name, Nonce: w.nonce, HasNonce: true, Lifetime: h.lifetime}
 	h.packet = i.Append(h.packet[:0])
@@ -60,7 +61,7 @@ func (h *Hosts) onTimeout(now time.Duration) {
 		if w.fetch.counts {
 			h.tally.retransmissions++
 		}
-		h.express(now, w)
+		h.express(w)
 	}
 }
 

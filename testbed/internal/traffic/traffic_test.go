@@ -59,15 +59,36 @@ func TestFailuresAreCountedApart(t *testing.T) {
 		s := &script{answer: c.answer, back: clock.NewWire(network.Shape{})}
 		s.back.To = hosts.Attach(e.Graph.Consumers()[0], s)
 		hosts.Start()
-		clock.AdvanceTo(time.Hour)
+		for !hosts.Done() {
+			clock.Step()
+		}
 		m := hosts.Result(NewReading(e.Graph), NewReading(e.Graph), new(Census)).Metrics
-		if !hosts.Done() || m[result.Requests] != 10 || m[result.Lost] != c.lost || m[result.Nacked] != c.nacked ||
+		if m[result.Requests] != 10 || m[result.Lost] != c.lost || m[result.Nacked] != c.nacked ||
 			m[result.Retransmissions] != c.retransmissions || hosts.Starved() != (c.lost > 0) {
 			t.Errorf("%s: %v", name, m)
 		}
 		if want := c.retransmissions / 10 * e.Patience().Seconds() * 1000; c.lost == 0 && m[result.MeanLatency] != want {
 			t.Errorf("%s: latency %v ms, want %v: it runs from the first try", name, m[result.MeanLatency], want)
 		}
+	}
+}
+
+func TestAStallCostsOneTry(t *testing.T) {
+	e, err := scenario.Load("", nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var clock network.Clock
+	hosts, err := New(e.Trial(0), &clock)
+	if err != nil {
+		t.Fatal(err)
+	}
+	silence := &script{answer: func(int, []byte) *ndn.Frame { return nil }}
+	hosts.Attach(e.Graph.Consumers()[0], silence)
+	hosts.Start()
+	clock.AdvanceTo(0)
+	if clock.AdvanceTo(time.Hour); silence.seen != 2 || hosts.Ended() != 0 {
+		t.Errorf("%d Interests were sent and %d requests ended", silence.seen, hosts.Ended())
 	}
 }
 
