@@ -16,12 +16,14 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/rs/zerolog"
 
 	"github.com/ndnd-cached/ndnd-cached/fw"
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/control"
+	"github.com/ndnd-cached/ndnd-cached/internal/shortdir"
 )
 
 // A clientUser types commands at a forwarder, in a directory that holds its socket.
@@ -29,11 +31,7 @@ type clientUser struct{ *testing.T }
 
 // newClientUser also writes the key pair admin.key and admin.pub.
 func newClientUser(t *testing.T, keys ...config.ManagementKey) clientUser {
-	// The path of t.TempDir can be too long for a socket.
-	dir, err := os.MkdirTemp(os.TempDir(), "client")
-	u := clientUser{t}
-	u.must(err)
-	t.Cleanup(func() { _ = os.RemoveAll(dir) })
+	u, dir := clientUser{t}, shortdir.New(t)
 	t.Chdir(dir)
 	key := ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize))
 	private, _ := x509.MarshalPKCS8PrivateKey(key)
@@ -104,6 +102,7 @@ func (u clientUser) put(arguments, input string) (stop func()) {
 	u.Cleanup(end)
 	return func() {
 		for end(); strings.Contains(u.sees("status"), "ROUTE"); {
+			time.Sleep(time.Millisecond)
 		}
 	}
 }

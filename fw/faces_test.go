@@ -63,14 +63,14 @@ func TestAStreamIsFramedHoweverItIsCut(t *testing.T) {
 		asked, conn := n.produce(0), n.connect("unix")
 		var fifty []byte
 		for i := range 50 {
-			fifty = append(fifty, interest(fmt.Sprint("/p/", i), 1)...)
+			fifty = append(fifty, interest(fmt.Sprint("/p/", i))...)
 		}
 		must(conn.Write(fifty))(t)
-		for _, b := range interest("/p/trickled", 1) {
+		for _, b := range interest("/p/trickled") {
 			must(conn.Write([]byte{b}))(t)
 		}
 		must(conn.Write([]byte{tlv.LpPacket, 0, tlv.Interest, 1, 0}))(t)
-		must(conn.Write(tlv.Append(nil, tlv.LpPacket, tlv.Append(tlv.Append(nil, 956, nil), tlv.Fragment, interest("/p/last", 1)))))(t)
+		must(conn.Write(tlv.Append(nil, tlv.LpPacket, tlv.Append(tlv.Append(nil, 956, nil), tlv.Fragment, interest("/p/last")))))(t)
 		eventually(t, "52 Interests arrive", func() bool { return asked.Load() == 52 })
 
 		must(conn.Write(tlv.AppendHeader(nil, tlv.Data, 9000)))(t)
@@ -89,7 +89,7 @@ func TestAStalledReaderBlocksNoOneAndIsMarked(t *testing.T) {
 		n.produce(8000)
 		app, stalled := n.app(), n.connect("unix")
 		fetch(t, app, "/p/1")
-		must(stalled.Write(bytes.Repeat(interest("/p/1", 1), 1000)))(t)
+		must(stalled.Write(bytes.Repeat(interest("/p/1"), 1000)))(t)
 		eventually(t, "the queue overflows", func() bool { return n.report().Drops["send_queue"] > 0 })
 		for start := time.Now(); time.Since(start) < 150*time.Millisecond; {
 			fetch(t, app, "/p/1")
@@ -97,10 +97,10 @@ func TestAStalledReaderBlocksNoOneAndIsMarked(t *testing.T) {
 
 		// The queue has now been long for the marking interval.
 		_ = stalled.SetReadDeadline(time.Now().Add(patience))
-		must(stalled.Write(interest("/p/1", 1)))(t)
+		must(stalled.Write(interest("/p/1")))(t)
 		reader, marked := framing.NewReader(stalled), false
 		eventually(t, "a marked packet arrives", func() bool {
-			must(stalled.Write(interest("/p/1", 1)))(t)
+			must(stalled.Write(interest("/p/1")))(t)
 			return reader.Fill() == nil && reader.Frames(func(wire []byte) {
 				var f ndn.Frame
 				marked = marked || f.Parse(wire) == nil && f.CongestionMark > 0
@@ -133,7 +133,7 @@ func TestOnDemandFacesAreBoundedAndCloseWhenIdle(t *testing.T) {
 		baseline := n.report().Faces
 		must(n.connect("udp").Write([]byte("not NDN")))(t)
 		for range 5 {
-			must(n.connect("udp").Write(interest("/p/1", 1)))(t)
+			must(n.connect("udp").Write(interest("/p/1")))(t)
 		}
 		eventually(t, "two peers are refused", func() bool {
 			r := n.report()
@@ -144,7 +144,7 @@ func TestOnDemandFacesAreBoundedAndCloseWhenIdle(t *testing.T) {
 
 		cfg.Faces.IdleTimeout = tomlfile.Duration(50 * time.Millisecond)
 		n = startNode(t, cfg)
-		must(n.connect("udp").Write(interest("/p/1", 1)))(t)
+		must(n.connect("udp").Write(interest("/p/1")))(t)
 		eventually(t, "the idle face has come and gone", func() bool {
 			r := n.report()
 			return r.OutNacks == 1 && r.Faces == baseline
@@ -176,7 +176,7 @@ func TestOnlyLocalFacesReachManagement(t *testing.T) {
 			if c.local {
 				must(app.Report(t.Context()))(t)
 			} else {
-				must(c.conn.Write(interest("/localhost/nfd/status/general", 1)))(t)
+				must(c.conn.Write(interest("/localhost/nfd/status/general")))(t)
 				eventually(t, label+" is refused", func() bool { return n.report().Drops["scope"] == refused+1 })
 			}
 			app.Close()

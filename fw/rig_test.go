@@ -3,7 +3,6 @@ package fw_test
 import (
 	"fmt"
 	"net"
-	"os"
 	"path/filepath"
 	"strings"
 	"sync/atomic"
@@ -16,6 +15,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/control"
+	"github.com/ndnd-cached/ndnd-cached/internal/shortdir"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
@@ -46,12 +46,7 @@ func loopbackConfig() fw.Config {
 	return cfg
 }
 
-// socketPath is short, unlike a path under t.TempDir.
-func socketPath(t *testing.T) string {
-	dir := must(os.MkdirTemp("", "fw"))(t) //nolint:usetesting // a socket's path may have about 100 bytes
-	t.Cleanup(func() { _ = os.RemoveAll(dir) })
-	return filepath.Join(dir, "sock")
-}
+func socketPath(t *testing.T) string { return filepath.Join(shortdir.New(t), "sock") }
 
 func must[T any](value T, err error) func(*testing.T) T {
 	return func(t *testing.T) T {
@@ -134,8 +129,8 @@ func reachable(t *testing.T, app *client.Client, name string) bool {
 	return err == nil
 }
 
-func interest(name string, nonce uint32) []byte {
-	return (&ndn.Interest{Name: ndn.MustParseName(name), Nonce: nonce, HasNonce: true, Lifetime: patience}).Append(nil)
+func interest(name string) []byte {
+	return (&ndn.Interest{Name: ndn.MustParseName(name), Nonce: 1, HasNonce: true, Lifetime: patience}).Append(nil)
 }
 
 func eventually(t *testing.T, what string, happened func() bool) {

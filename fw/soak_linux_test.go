@@ -76,7 +76,7 @@ func TestSoakConnectionsLeaveNothingBehind(t *testing.T) {
 // flood sends Interests that nobody answers, at most count of them and about 100,000 a second.
 func flood(ctx context.Context, conn net.Conn, count int) {
 	for i := 0; i < count && ctx.Err() == nil; i++ {
-		_, _ = conn.Write(interest(fmt.Sprint("/void/", i), 1))
+		_, _ = conn.Write(interest(fmt.Sprint("/void/", i)))
 		if i%100 == 0 {
 			time.Sleep(time.Millisecond)
 		}

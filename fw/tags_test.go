@@ -173,6 +173,26 @@ func (n *node) holds(name string) bool {
 	return false
 }
 
+// followMarks holds the mark of a Data on each link against the copies above it, and counts those.
+func followMarks(t *testing.T, name string, nodes []*node, taps []*tap, before []bool, seen map[tags.Mark]int) (copies, made int) {
+	for i := len(nodes) - 1; ; i-- {
+		if nodes[i].holds(name) {
+			if copies++; !before[i] {
+				made++
+			}
+		}
+		if i == 0 {
+			return copies, made
+		}
+		if mark, passed := taps[i-1].takeMark(); passed {
+			seen[mark]++
+			if (mark == tags.StoredInFlow) != (made == 1) || (mark == tags.New) != (copies == 0) {
+				t.Fatalf("%s left router %d with mark %02b, below %d copies of which %d are new", name, i, mark, copies, made)
+			}
+		}
+	}
+}
+
 func TestMarkingMakesOneCopyPerFlowAndKeepsTwoOnAPath(t *testing.T) {
 	eachWorkerCount(t, func(t *testing.T, cfg fw.Config) {
 		cfg.Cache.Policy, cfg.Cache.Capacity, cfg.Seed = "marking", 3, 1
@@ -186,23 +206,7 @@ func TestMarkingMakesOneCopyPerFlowAndKeepsTwoOnAPath(t *testing.T) {
 				before[i] = n.holds(name)
 			}
 			fetch(t, app, name)
-			copies, made := 0, 0
-			for i := 3; i >= 0; i-- {
-				if nodes[i].holds(name) {
-					if copies++; !before[i] {
-						made++
-					}
-				}
-				if i == 0 {
-					break
-				}
-				if mark, passed := taps[i-1].takeMark(); passed {
-					seen[mark]++
-					if (mark == tags.StoredInFlow) != (made == 1) || (mark == tags.New) != (copies == 0) {
-						t.Fatalf("%s left router %d with mark %02b, below %d copies of which %d are new", name, i, mark, copies, made)
-					}
-				}
-			}
+			copies, made := followMarks(t, name, nodes, taps, before[:], seen)
 			if made > 1 || copies > 2 || copies == 0 {
 				t.Fatalf("%s has %d copies, of which %d are new", name, copies, made)
 			}

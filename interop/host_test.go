@@ -20,6 +20,7 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
 	"github.com/ndnd-cached/ndnd-cached/internal/control"
+	"github.com/ndnd-cached/ndnd-cached/internal/shortdir"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
@@ -34,13 +35,7 @@ type host struct {
 	app  *client.Client
 }
 
-func newHost(t *testing.T) *host {
-	// The path of t.TempDir can be too long for a socket.
-	home, err := os.MkdirTemp(os.TempDir(), "interop")
-	must(t, err)
-	t.Cleanup(func() { _ = os.RemoveAll(home) })
-	return &host{t: t, home: home}
-}
+func newHost(t *testing.T) *host { return &host{t: t, home: shortdir.New(t)} }
 
 func must(t *testing.T, err error) {
 	t.Helper()

@@ -21,7 +21,14 @@ func startForNfdc(t *testing.T, arguments string) *host {
 }
 
 func TestNfdcReadsEveryDataset(t *testing.T) {
-	h := startForNfdc(t, "--tcp 127.0.0.1:0 --capacity 1234")
+	for _, workers := range []string{"1", "4"} {
+		t.Run("workers="+workers, func(t *testing.T) {
+			readEveryDataset(t, startForNfdc(t, "--tcp 127.0.0.1:0 --capacity 1234 --workers "+workers))
+		})
+	}
+}
+
+func readEveryDataset(t *testing.T, h *host) {
 	const routes = 500
 	for i := range routes {
 		must(t, h.app.Register(t.Context(), ndn.MustParseName(fmt.Sprintf("/a/rather/long/prefix/%d", i))))

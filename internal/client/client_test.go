@@ -75,11 +75,11 @@ func TestExpressEndsInDataNackOrTimeout(t *testing.T) {
 	})
 }
 
-func publication(size int, key *sign.Key) (*Publication, []byte) {
+func publication(size int) (*Publication, []byte) {
 	content := make([]byte, size)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(content)
 	object := Object{Name: ndn.MustParseName("/file/v=7"), Content: bytes.NewReader(content), Size: int64(size), SegmentSize: 100}
-	return must(NewPublication(object, key)), content
+	return must(NewPublication(object, nil)), content
 }
 
 func fetch(t *testing.T, c *Client, name string, want []byte) Fetched {
@@ -94,7 +94,7 @@ func fetch(t *testing.T, c *Client, name string, want []byte) Fetched {
 
 func TestObjectsOfEverySizeComeBack(t *testing.T) {
 	for size, segments := range map[int]uint64{0: 1, 1: 1, 100: 1, 101: 2, 50_000: 500} {
-		p, content := publication(size, nil)
+		p, content := publication(size)
 		against(t, p.Answer, func(t *testing.T, c *Client) {
 			for _, name := range []string{"/file", "/file/v=7"} {
 				if f := fetch(t, c, name, content); f.Segments != segments || f.Name.String() != "/file/v=7" || f.Stale {
@@ -106,7 +106,7 @@ func TestObjectsOfEverySizeComeBack(t *testing.T) {
 }
 
 func TestFetchSurvivesLossReorderingAndCongestion(t *testing.T) {
-	p, content := publication(50_000, nil)
+	p, content := publication(50_000)
 	count := 0
 	against(t, func(r *Request) {
 		switch count++; {
@@ -124,7 +124,7 @@ func TestFetchSurvivesLossReorderingAndCongestion(t *testing.T) {
 }
 
 func TestFetchFindsObjectsWithoutMetadata(t *testing.T) {
-	p, content := publication(1000, nil)
+	p, content := publication(1000)
 	for name, test := range map[string]struct {
 		answer Handler
 		stale  bool
@@ -165,7 +165,7 @@ func TestFetchFindsObjectsWithoutMetadata(t *testing.T) {
 
 func TestFetchSaysWhyItFails(t *testing.T) {
 	key := must(sign.NewKey(ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize))))
-	p, _ := publication(1000, nil)
+	p, _ := publication(1000)
 	except := func(segment uint64, h Handler) Handler {
 		return func(r *Request) {
 			if r.Name.Equal(p.Name.Append(ndn.Segment.Number(segment))) {

@@ -33,8 +33,11 @@ func newLoad(r *rig, payload int) *load {
 		interest: (&ndn.Interest{Name: name, HasNonce: true}).Append(nil),
 		data:     (&ndn.Data{Name: name, Content: make([]byte, payload)}).Append(nil),
 	}
-	l.interestID = l.interest[bytes.Index(l.interest, []byte(placeholder)):]
-	l.dataID = l.data[bytes.Index(l.data, []byte(placeholder)):]
+	idIn := func(wire []byte) []byte {
+		before, _, _ := bytes.Cut(wire, []byte(placeholder))
+		return wire[len(before):]
+	}
+	l.interestID, l.dataID = idIn(l.interest), idIn(l.data)
 	r.A.Port, r.P.Port = new(counter), &l.asked
 	return l
 }

@@ -45,7 +45,7 @@ func newRig(t testing.TB, workers int, disk Disk) *rig {
 	t.Cleanup(faces.Close)
 	parts := Parts{Engine: e, Faces: faces, Disk: disk, Resolution: func() resolve.Stats { return resolve.Stats{} }}
 	r := &rig{TB: t, Service: must(Start(parts, settings.Management, zerolog.Nop()))}
-	t.Cleanup(r.Service.Close)
+	t.Cleanup(r.Close)
 	r.application = r.attach()
 	return r
 }

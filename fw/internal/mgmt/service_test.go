@@ -72,7 +72,7 @@ func TestBadCommandsGetNFDsStatus(t *testing.T) {
 	if got := r.send(ndn.Interest{Name: control.Name("rib/register/rubbish")}); got != control.BadRequest {
 		t.Errorf("unparsable parameters: status %d", got)
 	}
-	if report := r.Service.Report(); r.fib() != "" || report.Faces != 2 || report.Cache.Capacity != 65536 {
+	if report := r.Report(); r.fib() != "" || report.Faces != 2 || report.Cache.Capacity != 65536 {
 		t.Errorf("refused commands changed something: %s %+v", r.fib(), report)
 	}
 }
@@ -121,7 +121,7 @@ func TestLocalFieldsNameAndChooseFaces(t *testing.T) {
 		_ = request.ReplyFrame(ndn.Frame{Fragment: d.Append(nil), NoCache: true})
 	})
 	reply := must(r.ExpressFrame(t.Context(), ndn.Interest{Name: name("/unrouted"), Lifetime: time.Minute}, ndn.Frame{NextHopFace: producer.id}))
-	if string(reply.Content) != fmt.Sprint(r.id) || reply.Frame.IncomingFace != producer.id || r.Service.Report().Cache.Packets != 0 {
+	if string(reply.Content) != fmt.Sprint(r.id) || reply.Frame.IncomingFace != producer.id || r.Report().Cache.Packets != 0 {
 		t.Errorf("the producer saw face %s and the consumer face %d", reply.Content, reply.Frame.IncomingFace)
 	}
 }

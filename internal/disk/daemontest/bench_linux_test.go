@@ -43,10 +43,10 @@ func (d *daemon) store(c catalogue, count int) {
 	}
 }
 
-func (d *daemon) residentBytes(field string) float64 {
+func (d *daemon) residentBytes() float64 {
 	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", d.cmd.Process.Pid))
 	must(d.t, err)
-	_, rest, _ := strings.Cut(string(status), field+":")
+	_, rest, _ := strings.Cut(string(status), "VmRSS:")
 	var kilobytes float64
 	_, err = fmt.Sscan(rest, &kilobytes)
 	must(d.t, err)
@@ -163,7 +163,7 @@ func BenchmarkMillionObjects(b *testing.B) {
 	const objects = 1_000_000
 	d, c := newDaemon(b, ""), catalogue{kind: "tiny", segments: 1, size: 100}
 	d.start("--capacity", "1000")
-	empty := d.residentBytes("VmRSS")
+	empty := d.residentBytes()
 	d.produce(c)
 	d.store(c, objects)
 	d.end(syscall.SIGKILL)
@@ -178,12 +178,12 @@ func BenchmarkMillionObjects(b *testing.B) {
 	d.awaitPackets(objects)
 	b.ReportMetric(time.Since(start).Seconds(), "s-to-load")
 	time.Sleep(2 * time.Second)
-	b.ReportMetric((d.residentBytes("VmRSS")-empty)/objects, "RAM-B/object")
-	b.ReportMetric(d.residentBytes("VmRSS")/1e6, "RSS-MB")
+	b.ReportMetric((d.residentBytes()-empty)/objects, "RAM-B/object")
+	b.ReportMetric(d.residentBytes()/1e6, "RSS-MB")
 	b.ReportMetric(float64(index.Size())/objects, "index-B/object")
 	random := d.consume(load{catalogue: c, window: 64, packet: func(n int) int { return span(0, 100_000)(n) * 7919 % objects }})
 	b.ReportMetric(random.rate(), "random-reads/s")
-	b.ReportMetric(d.residentBytes("VmRSS")/1e6, "busy-RSS-MB")
+	b.ReportMetric(d.residentBytes()/1e6, "busy-RSS-MB")
 }
 
 // BenchmarkKillWindow reports the age of the oldest packet that a kill under load takes.

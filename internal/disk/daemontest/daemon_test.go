@@ -13,6 +13,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/cli"
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
 	"github.com/ndnd-cached/ndnd-cached/internal/control"
+	"github.com/ndnd-cached/ndnd-cached/internal/shortdir"
 )
 
 // asProgram in the environment makes the test binary the command ndnd-cached.
@@ -54,15 +55,10 @@ type daemon struct {
 
 // newDaemon takes lines for the table [disk].
 func newDaemon(t testing.TB, settings string) *daemon {
-	// The path of a socket must be short.
-	home, err := os.MkdirTemp("", "disk")
-	must(t, err)
+	home := shortdir.New(t)
 	d := &daemon{t: t, dir: filepath.Join(home, "disk"), socket: filepath.Join(home, "s"), config: filepath.Join(home, "c.toml")}
 	must(t, os.WriteFile(d.config, []byte("[disk]\n"+settings), 0o600))
-	t.Cleanup(func() {
-		d.end(syscall.SIGKILL)
-		os.RemoveAll(home)
-	})
+	t.Cleanup(func() { d.end(syscall.SIGKILL) })
 	return d
 }
 

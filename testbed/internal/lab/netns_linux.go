@@ -94,7 +94,7 @@ func (l *Lab) newStation(number int) (*station, error) {
 	err := site.OnThread(unshare, func() (err error) {
 		l.closers = append(l.closers, func() { s.namespace.Close() })
 		if s.Handle, err = netlink.NewHandle(unix.NETLINK_ROUTE); err == nil {
-			l.closers = append(l.closers, s.Handle.Close)
+			l.closers = append(l.closers, s.Close)
 		}
 		return err
 	})

@@ -60,7 +60,7 @@ func TestResolutionRepeatsItselfAndLosesNoRequestOnLossyLinks(t *testing.T) {
 
 func TestBadResolutionFlags(t *testing.T) {
 	for want, flags := range map[string]map[string]string{
-		`--discovery: unknown discovery "heirarchy"; did you mean "hierarchy"`: {"discovery": "heirarchy"},
+		`--discovery: unknown discovery "hierarchi"; did you mean "hierarchy"`: {"discovery": "hierarchi"},
 		`--source: unknown source "far"`:                                       {"discovery": "flat", "source": "far"},
 		"--source: this needs a discovery":                                     {"source": "random"},
 		"--levels: 0 is out of range":                                          {"discovery": "hierarchy", "levels": "0"},
