@@ -12,7 +12,7 @@ import (
 )
 
 func TestASmallerDeletionRatioKeepsMoreOfTheWebWorkload(t *testing.T) {
-	e, err := testbed.Load("../examples/disk-web.toml", map[string]string{"disk-size": "2000MB", "seeds": "1"})
+	e, err := testbed.Load("../examples/scenarios/disk-web.toml", map[string]string{"disk-size": "2000MB", "seeds": "1"})
 	if err != nil {
 		t.Fatal(err)
 	}

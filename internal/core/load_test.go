@@ -80,7 +80,7 @@ func TestHitsAndMissesAllocateNothing(t *testing.T) {
 				l.misses(3)
 			}
 		}
-		for range 15 {
+		for range 22 { // until adaptive, too, has evicted in every worker
 			round()
 		}
 		// A run is 8,000 exchanges, so that even a rare allocation shows.

@@ -85,7 +85,7 @@ type match struct {
 // play runs each placement with lru, and lce with each other replacement.
 func play(ctx context.Context, l load, scratch string, options testbed.Options) (match, error) {
 	m, scenario := match{load: l, hops: map[string]float64{}}, filepath.Join(scratch, "scenario.toml")
-	if err := os.WriteFile(scenario, []byte(l.scenario), 0o600); err != nil {
+	if err := os.WriteFile(scenario, []byte("seeds = 1\n"+l.scenario), 0o600); err != nil {
 		return m, err
 	}
 	sweep := func(run runner, placements, replacements string) ([]row, error) {

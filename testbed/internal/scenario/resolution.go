@@ -15,7 +15,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
 )
 
-// Resolution holds the keys of name resolution. docs/resolution.md is their manual.
+// Resolution holds the keys of name resolution. docs/resolution-experiments.md is their manual.
 type Resolution struct {
 	Discovery List[string] `toml:"discovery,omitempty"`
 	Source    List[string] `toml:"source,omitempty"`

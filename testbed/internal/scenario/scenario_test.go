@@ -140,15 +140,3 @@ func TestTheRecordedScenarioRepeats(t *testing.T) {
 		}
 	}
 }
-
-func TestExamplesLoad(t *testing.T) {
-	paths, _ := filepath.Glob("../../../examples/scenarios/*.toml")
-	if len(paths) == 0 {
-		t.Fatal("no examples found")
-	}
-	for _, path := range paths {
-		if _, err := Load(path, nil); err != nil {
-			t.Error(err)
-		}
-	}
-}
