@@ -45,7 +45,7 @@ func (g *graph) assignRoles(spec Spec) error {
 	if err != nil {
 		return err
 	}
-	stubConsumers, stubProducers := g.rocketfuelRoles()
+	stubConsumers, stubProducers := g.rocketfuelRoles(spec)
 	producers = firstOf(consumers.nodes,
 		producers, sites{nodes: g.Producers()}, stubProducers, g.named(producerName), g.bestConnected(consumers.nodes))
 	consumers = firstOf(producers.nodes,
@@ -154,7 +154,7 @@ const (
 // rocketfuelRoles divides the stubs of a router map into consumers and
 // producers, and leaves caches on the hubs only. It returns no sites for
 // another kind of graph, or for a map too small to have all three.
-func (g *graph) rocketfuelRoles() (consumers, producers sites) {
+func (g *graph) rocketfuelRoles(spec Spec) (consumers, producers sites) {
 	neighbors := g.Neighbors()
 	stubs := func(ofHub bool) []int {
 		return g.where(func(node int) bool {
@@ -170,6 +170,8 @@ func (g *graph) rocketfuelRoles() (consumers, producers sites) {
 	for _, node := range plain {
 		g.Nodes[node].Weight = 0
 	}
-	g.notef("Default caches: as in Icarus, the %d routers of degree %d or more.", len(g.Nodes)-len(plain), cacheDegree)
+	if _, overridden := spec.Caches["*"]; !overridden {
+		g.notef("Default caches: as in Icarus, the %d routers of degree %d or more.", len(g.Nodes)-len(plain), cacheDegree)
+	}
 	return consumers, producers
 }
