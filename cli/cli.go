@@ -15,16 +15,18 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/version"
 )
 
-// Main runs the command that the program's arguments name, and exits.
+// Main runs the command that the program's arguments name. If that fails, it
+// prints the reason and exits with a status other than 0.
 func Main() {
 	// The first signal ends the command's context; a second one ends the process.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
 	err := rootCommand().ExecuteContext(ctx)
-	switch {
+	signalled := ctx.Err() != nil
+	switch stop(); {
 	case err == nil:
-		os.Exit(0)
-	case ctx.Err() != nil && errors.Is(err, context.Canceled):
+		return
+	case signalled && errors.Is(err, context.Canceled):
 		fmt.Fprintln(os.Stderr, "ndnd-cached: interrupted")
 		os.Exit(130)
 	}

@@ -29,6 +29,7 @@ func TestMain(m *testing.M) {
 	switch {
 	case filepath.Base(os.Args[0]) == ours:
 		cli.Main()
+		return
 	case isolated():
 		if err := netlink.LinkSetUp(&netlink.Device{LinkAttrs: netlink.LinkAttrs{Index: 1}}); err != nil {
 			fmt.Fprintln(os.Stderr, "bringing up loopback:", err)

@@ -20,6 +20,7 @@ import (
 func TestMain(m *testing.M) {
 	if len(os.Args) > 1 && !strings.HasPrefix(os.Args[1], "-") {
 		cli.Main()
+		return
 	}
 	m.Run()
 }

@@ -4,6 +4,7 @@ package suggest
 import (
 	"fmt"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
 )
@@ -17,7 +18,7 @@ func Unknown(kind, got string, choices []string) error {
 	if len(choices) == 0 {
 		return fmt.Errorf("unknown %s %q (there is none to choose from)", kind, got)
 	}
-	hint, nearest := "", len(got)/3+2
+	hint, nearest := "", utf8.RuneCountInString(got)/3+2
 	for _, choice := range choices {
 		if d := levenshtein.ComputeDistance(strings.ToLower(got), strings.ToLower(choice)); d < nearest {
 			hint, nearest = fmt.Sprintf("; did you mean %q?", choice), d

@@ -24,6 +24,7 @@ const patience = time.Minute
 func TestMain(m *testing.M) {
 	if os.Getenv(asProgram) != "" {
 		cli.Main()
+		return
 	}
 	m.Run()
 }
