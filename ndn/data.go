@@ -36,7 +36,8 @@ func (d *Data) Parse(wire []byte) error {
 	if err := name.Validate(); err != nil {
 		return err
 	}
-	*d = Data{Name: name}
+	*d = Data{}
+	d.Name = name
 	for last := uint32(tlv.MetaInfo - 1); len(rest) > 0; {
 		typ, value, next, err := tlv.Next(rest)
 		if err != nil {

@@ -61,7 +61,8 @@ func (i *Interest) Parse(wire []byte) error {
 	if err != nil {
 		return err
 	}
-	*i = Interest{Name: name, Lifetime: DefaultLifetime, ByDigest: name[last] == byte(ImplicitDigest)}
+	*i = Interest{}
+	i.Name, i.Lifetime, i.ByDigest = name, DefaultLifetime, name[last] == byte(ImplicitDigest)
 	for rank := uint8(0); len(rest) > 0; {
 		typ, value, next, err := tlv.Next(rest)
 		if err != nil {

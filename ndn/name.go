@@ -63,6 +63,11 @@ func (n Name) Validate() error {
 func (n Name) scan() (last, parameterDigests int, err error) {
 	for rest := []byte(n); len(rest) > 0; {
 		last = len(n) - len(rest)
+		// Nearly every component has a type and a length of one byte, and is no digest.
+		if len(rest) >= 2 && rest[0] > byte(ParametersDigest) && max(rest[0], rest[1]) < 253 && 2+int(rest[1]) <= len(rest) {
+			rest = rest[2+int(rest[1]):]
+			continue
+		}
 		typ, value, next, err := tlv.Next(rest)
 		if err != nil {
 			return 0, 0, err

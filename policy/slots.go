@@ -16,6 +16,7 @@ func (b *bySlot[T]) at(slot Slot) *T {
 type queue struct {
 	links bySlot[link]
 	len   int
+	_     [64]byte // keeps the queues of two workers, which every hit writes, off one cache line
 }
 
 type link struct{ older, newer Slot }

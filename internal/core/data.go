@@ -130,7 +130,8 @@ func (w *Worker) deliver(out *delivery) {
 }
 
 func (w *Worker) onOutgoingData(to *Face, who *pit.Downstream, out *delivery) {
-	w.frame = ndn.Frame{Fragment: out.wire, PitToken: who.Token(), CongestionMark: out.congestionMark}
+	w.frame = ndn.Frame{}
+	w.frame.Fragment, w.frame.PitToken, w.frame.CongestionMark = out.wire, who.Token(), out.congestionMark
 	if tagged := !who.Request.Tags.Empty() && out.placement != nil; tagged || who.Traced {
 		reply := &w.reply
 		*reply = policy.Reply{Request: &who.Request, Data: out.upstream, Slot: out.slot}

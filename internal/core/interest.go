@@ -17,7 +17,7 @@ const maxLifetime = 10 * 24 * time.Hour
 type forwarding struct {
 	entry          *pit.Entry
 	from           *Face
-	interest       ndn.Interest
+	interest       *ndn.Interest
 	wire           []byte
 	tags           tags.Set
 	flags          pit.Flags
@@ -44,7 +44,7 @@ func (w *Worker) onIncomingInterest(p *packet) {
 
 	slot := policy.NoSlot
 	if (entry == nil || !entry.HasIns()) && w.searches(f.interest.Name) {
-		slot = w.store.Find(&f.interest, policy.Key(key.Hash), w.now)
+		slot = w.store.Find(f.interest, policy.Key(key.Hash), w.now)
 		if w.searchOtherWorkers(p, slot) {
 			return
 		}
@@ -69,13 +69,14 @@ func (w *Worker) onIncomingInterest(p *packet) {
 
 // prepare makes the changes that every router makes to an Interest: it lowers
 // the hop limit, adds a missing nonce, and strips a hint that has arrived.
+// p.frame keeps the Interest as it came.
 func (w *Worker) prepare(p *packet) (*forwarding, pit.Key) {
 	f := &w.forwarding
-	f.from, f.interest, f.wire = p.face, p.interest, p.frame.Fragment
+	f.from, f.interest, f.wire = p.face, &p.interest, p.frame.Fragment
 	f.congestionMark, f.cacheOnly = p.frame.CongestionMark, false
-	i := &f.interest
+	i := f.interest
 	i.Lifetime = min(i.Lifetime, maxLifetime)
-	key := pit.Key{Hash: p.hash, CanBePrefix: i.CanBePrefix, MustBeFresh: i.MustBeFresh, ByDigest: i.ByDigest}
+	key := pit.Key{Hash: p.hash, Selectors: pit.SelectorsOf(i)}
 
 	changed := i.HasHopLimit || !i.HasNonce
 	if i.HasHopLimit {
@@ -140,7 +141,8 @@ func (w *Worker) searches(name ndn.Name) bool { return w.router.settings.Serve &
 // It leaves the verdict in w.ask and the sender in w.requester.
 func (w *Worker) consultPolicy(p *packet, slot policy.Slot) (hit bool) {
 	ask, who := &w.ask, &w.requester
-	*ask = policy.Interest{Name: p.interest.Name, Key: policy.Key(p.hash), Slot: slot}
+	*ask = policy.Interest{}
+	ask.Name, ask.Key, ask.Slot = p.interest.Name, policy.Key(p.hash), slot
 	who.Face, who.Flags = p.face.ID, w.readInterestTags(p, &ask.Tags)
 	who.SetToken(p.frame.PitToken)
 
@@ -175,7 +177,7 @@ func (w *Worker) onContentStoreHit(p *packet, slot policy.Slot) {
 
 // onRefresh sends an Interest that was already answered upstream, on the policy's behalf.
 func (w *Worker) onRefresh(f *forwarding, key pit.Key) {
-	up := cheapest(w.router.route(&f.interest), f)
+	up := cheapest(w.router.route(f.interest), f)
 	if up == nil || f.cacheOnly || w.pit.Len() >= w.router.settings.MaxPending/w.router.shards {
 		return
 	}
@@ -213,7 +215,7 @@ func (w *Worker) onContentStoreMiss(p *packet, f *forwarding, key pit.Key) {
 
 // forward hands an Interest to its strategy.
 func (w *Worker) forward(f *forwarding) {
-	w.router.strategy(f.interest.Name).afterReceiveInterest(w, f, w.router.route(&f.interest))
+	w.router.strategy(f.interest.Name).afterReceiveInterest(w, f, w.router.route(f.interest))
 }
 
 // onOutgoingInterest returns the out-record, or nil if the Interest may not leave.
@@ -225,7 +227,8 @@ func (w *Worker) onOutgoingInterest(f *forwarding, to *Face) *pit.Out {
 	out := w.pit.AddOut(f.entry, to.ID)
 	out.Nonce, out.Nack, out.Sent, out.Expiry = f.interest.Nonce, 0, w.now, w.now+f.interest.Lifetime
 
-	w.frame = ndn.Frame{Fragment: f.wire, CongestionMark: f.congestionMark}
+	w.frame = ndn.Frame{}
+	w.frame.Fragment, w.frame.CongestionMark = f.wire, f.congestionMark
 	if f.flags.Traced {
 		f.tags.SetField(TraceHops, 0)
 	}

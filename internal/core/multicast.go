@@ -36,7 +36,7 @@ func (s Multicast) afterNewNextHop(w *Worker, prefix ndn.Name, to *Face) {
 			continue
 		}
 		f := w.recall(e)
-		if f != nil && slices.ContainsFunc(w.router.route(&f.interest), func(h NextHop) bool { return h.Face == to }) {
+		if f != nil && slices.ContainsFunc(w.router.route(f.interest), func(h NextHop) bool { return h.Face == to }) {
 			s.sendTo(w, f, to)
 		}
 	}

@@ -104,7 +104,8 @@ func (w *Worker) recall(e *pit.Entry) *forwarding {
 	}
 	f := &w.forwarding
 	*f = forwarding{
-		entry: e, from: w.router.Face(latest.Face), wire: w.pit.Interest(latest), tags: latest.Up, flags: latest.Flags,
+		entry: e, from: w.router.Face(latest.Face), interest: &w.recalled, wire: w.pit.Interest(latest),
+		tags: latest.Up, flags: latest.Flags,
 	}
 	if f.interest.Parse(f.wire) != nil {
 		return nil

@@ -50,7 +50,7 @@ func (w *Worker) resolve(f *forwarding) bool {
 	if f.flags.Resolved || len(f.interest.ForwardingHint) > 0 || confined(f.interest.Name) {
 		return false
 	}
-	return w.follow(f, w.agent.Steer(w.now, &f.interest, Ticket{w.id, f.entry.Ticket}))
+	return w.follow(f, w.agent.Steer(w.now, f.interest, Ticket{w.id, f.entry.Ticket}))
 }
 
 func (w *Worker) follow(f *forwarding, s Steering) bool {
@@ -99,6 +99,7 @@ func (w *Worker) sendCopy(f *forwarding, towards ndn.Name, hint []byte) bool {
 		return false
 	}
 	copied := *f
+	w.copied, copied.interest = *f.interest, &w.copied
 	copied.interest.ForwardingHint, copied.interest.Nonce = hint, w.newNonce()
 	w.hinted = copied.interest.Append(w.hinted[:0])
 	copied.wire = w.hinted
@@ -111,7 +112,7 @@ func (w *Worker) onSteeringFailed(f *forwarding) bool {
 	w.counters.Fallbacks++
 	w.pit.ClearOuts(e)
 	nacked := w.now < e.Patience
-	return w.agent != nil && w.follow(f, w.agent.Failed(w.now, &f.interest, Ticket{w.id, e.Ticket}, e.Note, nacked))
+	return w.agent != nil && w.follow(f, w.agent.Failed(w.now, f.interest, Ticket{w.id, e.Ticket}, e.Note, nacked))
 }
 
 // wentMeanwhile reports whether an Interest that waited for the agent is on its way already.

@@ -41,7 +41,7 @@ func (w *Worker) read(f *forwarding) bool {
 	if !w.router.settings.Serve || confined(f.interest.Name) {
 		return false
 	}
-	found, later := w.tier.Find(w.now, &f.interest, Ticket{w.id, f.entry.Ticket})
+	found, later := w.tier.Find(w.now, f.interest, Ticket{w.id, f.entry.Ticket})
 	if later {
 		w.wait(f.entry, pit.Reading, readPatience)
 	}

@@ -41,12 +41,17 @@ type Worker struct {
 }
 
 // scratch holds what lives for one packet, so that none of it is allocated.
+//
+// The hottest paths clear a part of it and then set fields. A literal would be built
+// on the stack and copied, and that copy stalls until all earlier stores are done.
 type scratch struct {
 	packet      packet
 	ask         policy.Interest
 	answer      policy.Data
 	reply       policy.Reply
 	forwarding  forwarding
+	recalled    ndn.Interest
+	copied      ndn.Interest
 	requester   pit.Downstream
 	matches     []*pit.Entry
 	downstreams []pit.Downstream

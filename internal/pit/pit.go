@@ -22,8 +22,16 @@ type Key struct {
 	// Hash is that of the name without its implicit digest, and so of matching Data.
 	Hash uint64
 	// Hint is a hash of the forwarding hint, or 0.
-	Hint                               uint32
-	CanBePrefix, MustBeFresh, ByDigest bool
+	Hint uint32
+	Selectors
+}
+
+// Selectors say which Data of a name an Interest takes.
+type Selectors struct{ CanBePrefix, MustBeFresh, ByDigest bool }
+
+// SelectorsOf returns those of an Interest.
+func SelectorsOf(i *ndn.Interest) Selectors {
+	return Selectors{i.CanBePrefix, i.MustBeFresh, i.ByDigest}
 }
 
 // An Entry is a pending Interest.

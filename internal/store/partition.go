@@ -23,6 +23,7 @@ type Partition struct {
 	replacement policy.Replacement
 	store       *Store
 	index       uint8
+	_           [64]byte // keeps the counters of two workers off one cache line
 }
 
 // Counters describe a [Partition] since its policy was set.

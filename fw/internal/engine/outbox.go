@@ -33,22 +33,28 @@ type burst struct {
 type port struct {
 	engine *Engine
 	sink   Sink
-	bursts []*burst // by lane, while that has frames for the port
+	lanes  []portLane
+}
+
+// A portLane is one lane's state of a port, on a cache line of its own.
+type portLane struct {
+	burst *burst // while the lane has frames for the port
+	_     [56]byte
 }
 
 // NewPort returns the port for a face that sends to sink.
 func (e *Engine) NewPort(sink Sink) core.Port {
-	return &port{engine: e, sink: sink, bursts: make([]*burst, len(e.lanes))}
+	return &port{engine: e, sink: sink, lanes: make([]portLane, len(e.lanes))}
 }
 
 func (p *port) Send(worker int, header, payload []byte) {
 	lane := p.engine.lanes[worker]
-	o := &lane.outbox
-	if p.bursts[worker] == nil {
-		p.bursts[worker], o.used = &o.bursts[o.used], o.used+1
-		p.bursts[worker].port = p
+	o, own := &lane.outbox, &p.lanes[worker]
+	if own.burst == nil {
+		own.burst, o.used = &o.bursts[o.used], o.used+1
+		own.burst.port = p
 	}
-	b, size := p.bursts[worker], len(header)+len(payload)
+	b, size := own.burst, len(header)+len(payload)
 	b.frames, b.sizes = append(append(b.frames, header...), payload...), append(b.sizes, size)
 	if o.bytes += size; o.bytes >= flushBytes || o.used == maxBursts {
 		lane.flush()
@@ -60,7 +66,7 @@ func (l *Lane) flush() {
 	for i := range o.used {
 		b := &o.bursts[i]
 		l.worker.Dropped(core.DropSendQueue, b.port.sink.Transmit(l.id, l.now, b.frames, b.sizes))
-		b.port.bursts[l.id] = nil
+		b.port.lanes[l.id].burst = nil
 		*b = burst{frames: b.frames[:0], sizes: b.sizes[:0]}
 	}
 	o.used, o.bytes = 0, 0
