@@ -14,10 +14,11 @@ import (
 const MaxSize = 16 << 10
 
 const (
-	pageSize  = 64 << 10
-	classes   = 16 * 8
-	maxSpares = 64 // empty pages kept for reuse; the rest go back to the runtime
-	noBlock   = 1  // ends a free list: no block starts at an odd offset
+	pageSize   = 64 << 10
+	classes    = 16 * 8
+	maxSpares  = 64 // empty pages kept for reuse; the rest go back to the runtime
+	smallArena = 32 // pages, up to which an arena is not worth huge pages
+	noBlock    = 1  // ends a free list: no block starts at an odd offset
 )
 
 // A Ref locates a block.
@@ -105,7 +106,9 @@ func (a *Arena) newPage() uint32 {
 	if n := len(a.spares); n > 0 {
 		p.bytes, a.spares = a.spares[n-1], a.spares[:n-1]
 	} else {
-		p.bytes = new([pageSize]byte)
+		if p.bytes = new([pageSize]byte); len(a.pages) > smallArena {
+			adviseHugePage(p.bytes)
+		}
 	}
 	if n := len(a.vacant); n > 0 {
 		id := a.vacant[n-1]

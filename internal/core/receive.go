@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/pit"
+	"github.com/ndnd-cached/ndnd-cached/internal/tlv"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/tags"
 )
@@ -26,7 +27,7 @@ type trace struct {
 	hops, source uint64
 }
 
-// A packet is a complete, parsed frame on its way through the pipeline.
+// A packet is a complete frame on its way through the pipeline.
 type packet struct {
 	face     *Face
 	frame    ndn.Frame
@@ -34,6 +35,8 @@ type packet struct {
 	data     ndn.Data
 	// hash is that of the name, without an Interest's implicit digest.
 	hash uint64
+	// decoded is set once the network packet has been checked and counted.
+	decoded bool
 	tour
 }
 
@@ -42,11 +45,11 @@ var (
 	errMisplacedLink = errors.New("link header does not suit the packet or the face")
 )
 
-// onIncomingFrame decodes and counts a frame, and reports whether p is now a whole packet.
+// onIncomingFrame does the link's work on a frame, and reports whether p is now a
+// whole packet. That is hashed but not decoded, which is left to the owner of its name.
 func (w *Worker) onIncomingFrame(p *packet, face *Face, sender uint64, wire []byte) bool {
-	traffic := &face.workers[w.id].Traffic
-	traffic.InBytes += uint64(len(wire))
-	p.face, p.tour = face, tour{}
+	face.workers[w.id].InBytes += uint64(len(wire))
+	p.face, p.decoded, p.tour = face, false, tour{}
 	if len(wire) > ndn.MaxPacketSize {
 		w.Malformed(face, errTooLarge)
 		return false
@@ -61,19 +64,33 @@ func (w *Worker) onIncomingFrame(p *packet, face *Face, sender uint64, wire []by
 	if len(p.frame.Fragment) == 0 || p.frame.FragCount > 1 && !w.reassemble(p, sender) {
 		return false
 	}
+	// Where these fail the hash means nothing, and decoding fails too.
+	_, body, _, _ := tlv.Next(p.frame.Fragment)
+	_, name, _, _ := tlv.Next(body)
+	p.hash = w.router.hash(name)
+	return true
+}
+
+// decode checks and counts the network packet, and reports whether it is valid.
+func (w *Worker) decode(p *packet) bool {
 	if err := p.parse(); err != nil {
-		w.Malformed(face, err)
+		w.Malformed(p.face, err)
 		return false
 	}
+	p.decoded = true
+	traffic := &p.face.workers[w.id].Traffic
 	switch {
 	case p.frame.IsData():
 		traffic.InData++
+		return true
 	case p.frame.Nack != 0:
 		traffic.InNacks++
 	default:
 		traffic.InInterests++
 	}
-	p.hash = w.router.hash(p.hashedName())
+	if name := p.interest.Name; p.interest.ByDigest {
+		p.hash = w.router.hash(name[:len(name)-2-sha256.Size])
+	}
 	return true
 }
 
@@ -98,17 +115,6 @@ func (p *packet) parse() error {
 		return errMisplacedLink
 	}
 	return p.interest.Parse(f.Fragment)
-}
-
-func (p *packet) hashedName() ndn.Name {
-	switch name := p.interest.Name; {
-	case p.frame.IsData():
-		return p.data.Name
-	case p.interest.ByDigest:
-		return name[:len(name)-2-sha256.Size]
-	default:
-		return name
-	}
 }
 
 func (p *packet) believableTags() []byte {

@@ -51,6 +51,7 @@ type parcel struct {
 	face                 FaceID
 	hash                 uint64
 	frame, best, claimed uint32 // lengths
+	decoded              bool
 	tour
 }
 
@@ -84,9 +85,10 @@ func (w *Worker) handOver(to int, p *packet, best ndn.Name, claimed []pit.Downst
 	b := w.outgoing[to]
 	start := len(b.bytes)
 	b.bytes = p.frame.Append(b.bytes)
-	b.parcels = append(b.parcels, parcel{
-		p.face.ID, p.hash, uint32(len(b.bytes) - start), uint32(len(best)), uint32(len(claimed)), p.tour,
-	})
+	b.parcels = append(b.parcels, parcel{})
+	added := &b.parcels[len(b.parcels)-1]
+	added.face, added.hash, added.decoded, added.tour = p.face.ID, p.hash, p.decoded, p.tour
+	added.frame, added.best, added.claimed = uint32(len(b.bytes)-start), uint32(len(best)), uint32(len(claimed))
 	b.bytes, b.downstreams = append(b.bytes, best...), append(b.downstreams, claimed...)
 }
 
@@ -99,8 +101,8 @@ func (w *Worker) ReceiveBatch(now Time, b *Batch) {
 		frame, best, claimed := bytes[:parcel.frame], bytes[parcel.frame:][:parcel.best], downstreams[:parcel.claimed]
 		bytes, downstreams = bytes[len(frame)+len(best):], downstreams[len(claimed):]
 
-		p.face, p.hash, p.tour = w.router.Face(parcel.face), parcel.hash, parcel.tour
-		if p.face == nil || p.frame.Parse(frame) != nil || p.parse() != nil {
+		p.face, p.hash, p.decoded, p.tour = w.router.Face(parcel.face), parcel.hash, parcel.decoded, parcel.tour
+		if p.face == nil || p.frame.Parse(frame) != nil || p.decoded && p.parse() != nil {
 			continue
 		}
 		switch {

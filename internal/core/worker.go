@@ -94,6 +94,10 @@ func (w *Worker) dispatch(p *packet, claimed []pit.Downstream) {
 	switch owner := w.router.owner(p.hash); {
 	case owner != w.id:
 		w.handOver(owner, p, nil, claimed)
+	case !p.decoded:
+		if w.decode(p) {
+			w.dispatch(p, claimed) // an implicit digest changes the owner
+		}
 	case p.frame.IsData():
 		w.onIncomingData(p, claimed)
 	case p.frame.Nack != 0:

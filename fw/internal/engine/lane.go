@@ -2,6 +2,7 @@ package engine
 
 import (
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
@@ -23,7 +24,9 @@ type Lane struct {
 	alarm core.Time // when the timer goes off
 
 	// Whoever leaves the lane first empties the inbox. So a busy lane needs no
-	// goroutine scheduled for that, and bell only matters to an idle one.
+	// goroutine scheduled for that, and bell is rung only for an idle one: its
+	// goroutine would run on the ringer's core, and drag the worker's tables there.
+	entered  atomic.Bool
 	inbox    chan *core.Batch
 	bell     chan struct{}
 	spares   chan *core.Batch
@@ -44,6 +47,7 @@ func newLane(e *Engine, id int, worker *core.Worker) *Lane {
 // Enter waits for the lane. The worker may be used until [Lane.Leave].
 func (l *Lane) Enter() (*core.Worker, core.Time) {
 	l.mu.Lock()
+	l.entered.Store(true)
 	l.now = l.engine.Now()
 	return l.worker, l.now
 }
@@ -67,14 +71,20 @@ func (l *Lane) Leave() {
 		l.alarm = deadline
 		l.timer.Reset(deadline - l.now)
 	}
+	l.entered.Store(false)
 	l.mu.Unlock()
+	if len(l.inbox) > 0 { // it came too late for the loop above, and without the bell
+		offer(l.bell, struct{}{})
+	}
 }
 
 func (l *Lane) post(to *Lane, batch *core.Batch) {
 	if !offer(to.inbox, batch) {
 		l.worker.Dropped(core.DropWorkerQueue, batch.Len())
 	}
-	offer(to.bell, struct{}{})
+	if !to.entered.Load() {
+		offer(to.bell, struct{}{})
+	}
 }
 
 // offer sends unless that would block.

@@ -2,10 +2,12 @@ package engine
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"runtime"
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
@@ -13,7 +15,6 @@ import (
 )
 
 const (
-	names     = 10_000
 	batchSize = 64
 	window    = 16 * batchSize
 )
@@ -58,7 +59,7 @@ func (f *feeder) ask(count int) {
 }
 
 // startFeeders fills a router's store. If sorted, each feeder asks only for the names that its worker owns.
-func startFeeders(tb testing.TB, workers int, sorted bool) []*feeder {
+func startFeeders(tb testing.TB, workers, names int, sorted bool) []*feeder {
 	lce, _ := policy.Choose("lce", "")
 	settings := core.DefaultSettings(lce)
 	settings.Unsolicited.Network = true
@@ -85,6 +86,10 @@ func startFeeders(tb testing.TB, workers int, sorted bool) []*feeder {
 		}
 		asker.interests = append(asker.interests, interest)
 	}
+	// In the order of storing, only a feeder with its own names would read memory in sequence.
+	for _, f := range feeders {
+		rand.Shuffle(len(f.interests), func(i, j int) { f.interests[i], f.interests[j] = f.interests[j], f.interests[i] })
+	}
 	return feeders
 }
 
@@ -96,27 +101,38 @@ func askTogether(feeders []*feeder, count int) {
 	wg.Wait()
 }
 
-// BenchmarkWorkers times hits with no sockets. With "any names", half of the packets change workers.
+// BenchmarkWorkers times hits with no sockets, and gives the rate of two workers over that of one.
+// With "any names", half of the packets change workers.
 func BenchmarkWorkers(b *testing.B) {
-	for _, c := range []struct {
-		name    string
-		workers int
-		sorted  bool
-	}{{"one", 1, true}, {"two, own names", 2, true}, {"two, any names", 2, false}} {
-		feeders := startFeeders(b, c.workers, c.sorted)
-		b.Run(c.name, func(b *testing.B) { askTogether(feeders, b.N) })
+	const exchanges = 500_000
+	for _, names := range []int{1000, 10_000, 60_000} {
+		b.Run(fmt.Sprint("names=", names), func(b *testing.B) {
+			routers := [][]*feeder{startFeeders(b, 1, names, true), startFeeders(b, 2, names, true), startFeeders(b, 2, names, false)}
+			var seconds [3]float64
+			for b.Loop() {
+				for i, feeders := range routers {
+					start := time.Now()
+					askTogether(feeders, exchanges)
+					seconds[i] += time.Since(start).Seconds()
+				}
+			}
+			b.ReportMetric(float64(b.N)*exchanges/seconds[0], "hits/s-of-one")
+			b.ReportMetric(seconds[0]/seconds[1], "x-own-names")
+			b.ReportMetric(seconds[0]/seconds[2], "x-any-names")
+		})
 	}
 }
 
 func TestLanesAllocateNothing(t *testing.T) {
-	f := startFeeders(t, 1, false)[0]
+	const names = 10_000
+	f := startFeeders(t, 1, names, false)[0]
 	if allocations := testing.AllocsPerRun(5, func() { f.ask(names) }); allocations > 0 {
 		t.Errorf("%v allocations in %d exchanges", allocations, names)
 	}
 }
 
 func TestEveryPacketThatChangesLanesIsAnswered(t *testing.T) {
-	feeders := startFeeders(t, 2, false)
+	feeders := startFeeders(t, 2, 10_000, false)
 	before := feeders[1].answered()
 	askTogether(feeders, 200*batchSize)
 	if got := feeders[1].answered() - before; got != 100*batchSize || feeders[1].answers[0].Load() == 0 {
