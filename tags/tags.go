@@ -131,9 +131,10 @@ func (s *Set) SetField(id Field, v uint64) {
 // DeleteField removes an extension field, if it is there.
 func (s *Set) DeleteField(id Field) {
 	if i := slices.Index(s.ids[:s.fields], id); i >= 0 {
-		_ = slices.Delete(s.ids[:s.fields], i, i+1)
-		_ = slices.Delete(s.values[:s.fields], i, i+1)
-		s.fields--
+		for s.fields--; i < int(s.fields); i++ {
+			s.ids[i], s.values[i] = s.ids[i+1], s.values[i+1]
+		}
+		s.ids[i], s.values[i] = 0, 0
 	}
 }
 

@@ -19,14 +19,19 @@ var (
 
 // Next splits the first element off b.
 func Next(b []byte) (typ uint32, value, rest []byte, err error) {
-	if len(b) >= 2 && b[0]-1 < 252 && b[1] < 253 {
-		if end := 2 + int(b[1]); end <= len(b) {
-			return uint32(b[0]), b[2:end:end], b[end:], nil
+	// The first three cases spare the usual forms the general one.
+	var header, length int
+	switch {
+	case len(b) >= 2 && b[0]-1 < 252 && b[1] < 253:
+		typ, header, length = uint32(b[0]), 2, int(b[1])
+	case len(b) >= 4 && b[0]-1 < 252 && b[1] == 253 && b[2] != 0:
+		typ, header, length = uint32(b[0]), 4, int(binary.BigEndian.Uint16(b[2:]))
+	case len(b) >= 4 && b[0] == 253 && b[1] != 0 && b[3] < 253:
+		typ, header, length = uint32(binary.BigEndian.Uint16(b[1:])), 4, int(b[3])
+	default:
+		if typ, header, length, err = Header(b); err != nil {
+			return 0, nil, nil, err
 		}
-	}
-	typ, header, length, err := Header(b)
-	if err != nil {
-		return 0, nil, nil, err
 	}
 	if length > len(b)-header {
 		return 0, nil, nil, ErrTruncated
@@ -162,10 +167,9 @@ func Wrap(dst []byte, start int, typ uint32) []byte {
 
 // InsertHeader moves dst[start:] up, and puts a type and a length before it.
 func InsertHeader(dst []byte, start int, typ uint32, length int) []byte {
-	var scratch [10]byte
-	header := AppendHeader(scratch[:0], typ, length)
-	dst = append(dst, header...)
-	copy(dst[start+len(header):], dst[start:])
-	copy(dst[start:], header)
+	end := len(dst)
+	dst = AppendHeader(dst, typ, length) // to make room
+	copy(dst[start+len(dst)-end:], dst[start:end])
+	AppendHeader(dst[:start], typ, length)
 	return dst
 }

@@ -19,7 +19,10 @@ type Receiver interface {
 type Clock struct {
 	now    time.Duration
 	target time.Duration // of the latest AdvanceTo
-	events []event       // a binary heap
+	// front, unless it is for nobody, comes before all of events, a binary heap. A lone
+	// packet on its way thus passes the waiting timers without touching them.
+	front  event
+	events []event
 	serial uint64
 	spare  [][]byte
 }
@@ -44,22 +47,28 @@ func (c *Clock) Present() time.Duration { return max(c.now, c.target) }
 
 // Next returns the time of the next event, or [core.Never].
 func (c *Clock) Next() time.Duration {
-	if len(c.events) == 0 {
-		return core.Never
+	switch {
+	case c.front.to != nil:
+		return c.front.at
+	case len(c.events) > 0:
+		return c.events[0].at
 	}
-	return c.events[0].at
+	return core.Never
 }
 
 // Step runs the next event, and reports whether there was one.
 func (c *Clock) Step() bool {
-	if len(c.events) == 0 {
-		return false
+	if c.front.to == nil {
+		if len(c.events) == 0 {
+			return false
+		}
+		c.front = c.pop()
 	}
-	e := c.pop()
-	c.now = e.at
-	e.to.Receive(e.at, e.frame)
-	if e.frame != nil {
-		c.spare = append(c.spare, e.frame[:0])
+	to, frame := c.front.to, c.front.frame
+	c.now, c.front.to = c.front.at, nil
+	to.Receive(c.now, frame)
+	if frame != nil {
+		c.spare = append(c.spare, frame[:0])
 	}
 	return true
 }
@@ -82,7 +91,17 @@ func (c *Clock) buffer() (b []byte) {
 
 func (c *Clock) push(at time.Duration, to Receiver, frame []byte) {
 	c.serial++
-	e := event{max(at, c.now), c.serial, to, frame}
+	if at = max(at, c.now); at >= c.Next() {
+		c.insert(event{at, c.serial, to, frame})
+		return
+	}
+	if c.front.to != nil {
+		c.insert(c.front)
+	}
+	c.front.at, c.front.serial, c.front.to, c.front.frame = at, c.serial, to, frame
+}
+
+func (c *Clock) insert(e event) {
 	c.events = append(c.events, e)
 	i := len(c.events) - 1
 	for ; i > 0 && e.before(&c.events[(i-1)/2]); i = (i - 1) / 2 {
