@@ -16,7 +16,7 @@ const module = "github.com/ndnd-cached/ndnd-cached/"
 // layer places a package in the order of docs/architecture.md. It may import its own layer and earlier ones.
 func layer(pkg string) int {
 	layers := [][]string{
-		{"internal/tlv", "internal/suggest", "internal/hashindex"},
+		{"internal/tlv", "internal/suggest", "internal/hashindex", "internal/hugepage"},
 		{"ndn"},
 		{"tags"},
 		{"metacache"},

@@ -8,6 +8,8 @@ package arena
 import (
 	"encoding/binary"
 	"math/bits"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/hugepage"
 )
 
 // MaxSize bounds one block.
@@ -103,12 +105,13 @@ func (a *Arena) Free(ref Ref) {
 
 func (a *Arena) newPage() uint32 {
 	p := page{free: noBlock}
-	if n := len(a.spares); n > 0 {
+	switch n := len(a.spares); {
+	case n > 0:
 		p.bytes, a.spares = a.spares[n-1], a.spares[:n-1]
-	} else {
-		if p.bytes = new([pageSize]byte); len(a.pages) > smallArena {
-			adviseHugePage(p.bytes)
-		}
+	case len(a.pages) > smallArena:
+		p.bytes = (*[pageSize]byte)(hugepage.Make(pageSize))
+	default:
+		p.bytes = new([pageSize]byte)
 	}
 	if n := len(a.vacant); n > 0 {
 		id := a.vacant[n-1]

@@ -31,6 +31,8 @@ type Found struct {
 	Wire []byte
 	// FreshUntil is 0 for Data that is stale.
 	FreshUntil Time
+	// Streaming keeps the packet out of the memory store, which one pass over a large object would flush.
+	Streaming bool
 }
 
 // SetTier puts a tier behind this worker's store, or none if t is nil.
@@ -73,7 +75,7 @@ func (w *Worker) onTierHit(f *forwarding, found Found) bool {
 	out := delivery{name: d.Name, wire: found.Wire, from: ContentStoreFace, trace: trace{source: w.router.settings.TraceID}}
 	w.answer.Tags.Clear()
 	packet := store.Packet{Wire: found.Wire, Key: policy.Key(hash), FreshUntil: max(found.FreshUntil, 0)}
-	w.cache(packet, w.router.settings.Admit && w.router.owner(hash) == w.id, &out)
+	w.cache(packet, w.router.settings.Admit && !found.Streaming && w.router.owner(hash) == w.id, &out)
 	w.deliver(&out)
 	return true
 }

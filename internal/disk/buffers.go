@@ -3,6 +3,8 @@ package disk
 import (
 	"math/bits"
 	"sync"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/hugepage"
 )
 
 // buffers recycles memory in sizes that grow by an eighth at most. The runtime
@@ -22,6 +24,9 @@ func (b *buffers) get(size int) *[]byte {
 	exponent, mantissa := sizeClass(size)
 	if buffer, ok := b.bySize[exponent][mantissa].Get().(*[]byte); ok {
 		return buffer
+	}
+	if size >= directSize {
+		return new(hugepage.Make(mantissa << exponent)[:0])
 	}
 	return new(make([]byte, 0, mantissa<<exponent))
 }

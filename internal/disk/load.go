@@ -60,6 +60,7 @@ func loadVolume(d *device, dir *directory) (v *volume, err error) {
 		v.queue = deletequeue.New()
 		d.log.Warn().Err(err).Msg("the order of the delete queue is lost")
 	}
+	v.savedLen = v.queue.Len()
 	filter := bloom.New(keysPerChunk * v.index.EntriesAtOpen())
 	err = v.index.Scan(nil, nil, func(name ndn.Name, e index.Entry) bool {
 		v.apply(filter, name, index.Entry{}, e)

@@ -20,12 +20,17 @@ var errOrderDamaged = errors.New(queueFile + " is damaged")
 // orderSize is the size of the file that lists a queue's objects, and then their digest.
 func orderSize(objects int) int64 { return 8 * int64(objects+1) }
 
+// orderIsDue reports whether the saved order is too old, or takes much more room than is counted for it.
+func (v *volume) orderIsDue() bool {
+	return v.reordered && time.Since(v.savedAt) > saveTime || orderSize(v.savedLen-v.queue.Len()) > v.device.size/100
+}
+
 func (v *volume) saveOrder() error {
 	b := make([]byte, 0, orderSize(v.queue.Len()))
 	for id := range v.queue.All() {
 		b = binary.LittleEndian.AppendUint64(b, id)
 	}
-	v.reordered, v.savedAt = false, time.Now()
+	v.reordered, v.savedAt, v.savedLen = false, time.Now(), v.queue.Len()
 	return os.WriteFile(v.dir.file(queueFile), binary.LittleEndian.AppendUint64(b, xxh3.Hash(b)), 0o600)
 }
 

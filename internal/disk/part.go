@@ -38,6 +38,8 @@ type part struct {
 	refs  int
 	// serves holds the places that nothing has replaced or erased.
 	serves chunk.Set
+	// unasked holds the places that were read ahead, until each is first asked for.
+	unasked chunk.Set
 	// older is the next part of the same chunk.
 	older      *part
 	prev, next *part

@@ -13,7 +13,7 @@ const (
 	// maxWaiters bounds the Interests that wait for reads. Others go upstream.
 	maxWaiters = 1 << 16
 	// aheadChunks is how far reading runs ahead of a consumer of a whole object.
-	aheadChunks = 4
+	aheadChunks = 8
 	// aheadPackets is the same for one that asks for a few neighbours inside a chunk.
 	aheadPackets = 16
 )
@@ -126,6 +126,9 @@ func (r *reader) round(read *read) bool {
 			r.answer(read, w, p)
 		}
 		m.mu.Lock()
+		if want == chunk.Every() && read.address.First > 0 {
+			p.unasked = p.serves
+		}
 		if r.held = append(r.held, p); !read.outdated {
 			m.admit(p)
 		}

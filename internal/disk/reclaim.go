@@ -4,7 +4,6 @@ import (
 	"errors"
 	"io"
 	"syscall"
-	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/index"
@@ -28,7 +27,7 @@ func (v *volume) chore() (done bool, err error) {
 		return true, nil
 	case len(v.scattered) > 0:
 		return true, v.gather()
-	case v.reordered && time.Since(v.savedAt) > saveTime:
+	case v.orderIsDue():
 		return true, v.saveOrder()
 	}
 	return false, nil

@@ -113,7 +113,9 @@ func (r *rig) settle() {
 
 func (r *rig) deliver(question int, answers []Answer) {
 	if reply, ok := r.waiting.LoadAndDelete(question); ok {
-		reply.(chan core.Found) <- core.Found{Wire: bytes.Clone(answers[0].Found.Wire), FreshUntil: answers[0].Found.FreshUntil}
+		found := answers[0].Found
+		found.Wire = bytes.Clone(found.Wire)
+		reply.(chan core.Found) <- found
 	}
 }
 

@@ -101,6 +101,24 @@ func TestReadsAreSharedAndRunAheadOnlyForSequentialConsumers(t *testing.T) {
 	}
 }
 
+func TestWhatWasReadAheadIsStreamingOnlyOnce(t *testing.T) {
+	r, o := newRig(t), object{uri: "/file", segments: 2 * chunk.Segments, size: 1000}
+	r.offer(o)
+	r.restart()
+	streaming := func(segment int) bool { return (<-r.ask(r.tier, ndn.Interest{Name: o.name(segment)})).Streaming }
+	if streaming(0) {
+		t.Error("the first chunk is streaming")
+	}
+	r.await("the reads to end", func() bool {
+		r.memory.mu.Lock()
+		defer r.memory.mu.Unlock()
+		return len(r.memory.reads) == 0
+	})
+	if first, second := streaming(chunk.Segments), streaming(chunk.Segments); !first || second {
+		t.Errorf("streaming at the first request: %v, and at the second: %v", first, second)
+	}
+}
+
 func TestMissesAreAnsweredWithoutTheDisk(t *testing.T) {
 	r := newRig(t)
 	for i := range 20_000 {

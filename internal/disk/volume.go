@@ -42,6 +42,8 @@ type volume struct {
 	// reordered is set when the queue has changed since savedAt.
 	reordered bool
 	savedAt   time.Time
+	// savedLen counts the objects that were saved then.
+	savedLen int
 }
 
 // limits scales the units of work to the size of a volume, so that the overshoot

@@ -84,7 +84,7 @@ func BenchmarkRead(b *testing.B) {
 	d.produce(c)
 	d.store(c, count)
 	var disk, memory, fio, ratios []float64
-	for range 5 {
+	for range 11 {
 		d.end(syscall.SIGTERM)
 		d.dropPageCache()
 		fio = append(fio, d.fioRate()/1e6)
@@ -92,8 +92,15 @@ func BenchmarkRead(b *testing.B) {
 		cold := d.fetch(c, 0, count)
 		d.end(syscall.SIGTERM)
 		d.start()
-		d.fetch(c, 0, inMemory)
+		for first := 0; first < inMemory; first += 1000 {
+			d.fetch(c, first, 1000)
+			d.fetch(c, first, 1000) // the second request takes a packet into memory
+		}
+		before := d.disk().Hits
 		hot := d.consume(load{catalogue: c, window: 64, packet: func(n int) int { return span(0, count)(n) % inMemory }})
+		if hits := d.disk().Hits - before; hits > 0 {
+			b.Fatalf("%d of the hits in memory came from the disk", hits)
+		}
 		disk, memory = append(disk, cold.rate()*8000/1e6), append(memory, hot.rate()*8000/1e6)
 		ratios = append(ratios, disk[len(disk)-1]/min(memory[len(memory)-1], fio[len(fio)-1]))
 	}
