@@ -9,6 +9,9 @@ import (
 )
 
 func TestEveryExampleScenarioRuns(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long simulations, each on one goroutine")
+	}
 	paths, _ := filepath.Glob("../examples/scenarios/*.toml")
 	if len(paths) == 0 {
 		t.Fatal("no examples found")

@@ -24,6 +24,9 @@ func (run runner) levelRows(t *testing.T, given flags) (rows []levelRow) {
 }
 
 func TestCorrelatedModelAgreesWithTheSimulatorAtEveryLevel(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long simulations, each on one goroutine")
+	}
 	for _, policy := range []string{"lce", "lcp", "lcd"} {
 		given := flags{"topology": "tree:2x4", "contents": "1000", "capacity": "20", "policy": policy, "warmup": "40000", "requests": "80000"}
 		simulated, worst := inSim.levelRows(t, given)[0].Levels, map[string]float64{}

@@ -67,6 +67,9 @@ func liveHeap() int64 {
 }
 
 func TestEvictionLeavesNothingBehind(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a long run on one goroutine")
+	}
 	eachPolicy(t, func(t *testing.T, r *rig) {
 		r.setCapacity(5)
 		load := newLoad(r, 0)

@@ -71,6 +71,9 @@ func (l *load) misses(count int) {
 }
 
 func TestHitsAndMissesAllocateNothing(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a long run on one goroutine")
+	}
 	eachPolicy(t, func(t *testing.T, r *rig) {
 		r.setCapacity(4096)
 		l := newLoad(r, 100)

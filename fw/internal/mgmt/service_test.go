@@ -239,9 +239,11 @@ func TestSnapshotsAreBoundedInNumberSizeAndTime(t *testing.T) {
 		large := make([]byte, maxSnapshotBytes/2+1)
 		s.add(name("/large"), large)
 		newest := s.add(name("/large"), large)
+		s.mu.Lock()
 		if s.bytes != len(large) {
 			t.Errorf("%d bytes are kept", s.bytes)
 		}
+		s.mu.Unlock()
 		time.Sleep(2 * snapshotIdle)
 		if s.find(newest.name) != nil {
 			t.Error("an idle snapshot is kept")

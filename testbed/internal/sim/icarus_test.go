@@ -16,6 +16,9 @@ const icarusRun = "warmup = 20000\nrequests = 60000\nalpha = 0.8\n"
 type pair struct{ hitRatio, hops float64 }
 
 func TestPlacementsAgreeWithIcarus(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long simulations, each on one goroutine")
+	}
 	tight := pair{0.01, 0.045}
 	policies := []string{"lce", "lcd", "lcp", "probcache", "cl4m", "edge"}
 	tolerances := []pair{tight, tight, {0.016, 0.065}, {0.03, 0.12}, tight, tight}
@@ -48,6 +51,9 @@ func TestPlacementsAgreeWithIcarus(t *testing.T) {
 }
 
 func TestReplacementsAgreeWithIcarus(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long simulations, each on one goroutine")
+	}
 	for replacement, c := range map[string]struct{ hitRatio, deviation float64 }{
 		"lru": {0.2612, 0.0016}, "fifo": {0.2269, 0.0015}, "random": {0.2271, 0.0012},
 		"climb": {0.3943, 0.0032}, "slru": {0.3324, 0.0012},
