@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/netip"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -16,20 +17,24 @@ import (
 )
 
 // BenchmarkCapacities shows whether caching slows a transfer of new names under
-// one prefix. Its figure is the slowest rate as a share of that without a cache.
+// one prefix, each an object of its own. Its figures are the slowest rate of three
+// capacities, as a share of the fastest and of that with no cache and no disk.
 func BenchmarkCapacities(b *testing.B) {
 	for _, workers := range []int{1, 4} {
 		for _, variant := range []string{"exact", "prefix", "disk"} {
 			b.Run(fmt.Sprintf("workers=%d/%s", workers, variant), func(b *testing.B) {
-				var uncached, slowest float64
+				var uncached float64
+				var rates [3]float64
 				for b.Loop() {
 					uncached += transferRate(b, workers, 0, variant == "prefix", false)
-					slowest += min(
-						transferRate(b, workers, 1000, variant == "prefix", variant == "disk"),
-						transferRate(b, workers, 100_000, variant == "prefix", variant == "disk"))
+					for i, capacity := range []int{0, 1000, 100_000} {
+						rates[i] += transferRate(b, workers, capacity, variant == "prefix", variant == "disk")
+					}
 				}
+				slowest := slices.Min(rates[:])
 				b.ReportMetric(uncached/float64(b.N), "uncached/s")
 				b.ReportMetric(100*slowest/uncached, "%-of-uncached")
+				b.ReportMetric(100*slowest/slices.Max(rates[:]), "%-of-fastest")
 			})
 		}
 	}

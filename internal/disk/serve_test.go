@@ -142,6 +142,30 @@ func TestMissesAreAnsweredWithoutTheDisk(t *testing.T) {
 	}
 }
 
+func TestTheFilterGrowsWithNoTimeForChores(t *testing.T) {
+	r := newRig(t)
+	must(t, r.onEachVolume(func(v *volume) error { // no chore runs meanwhile
+		for i := range 20_000 {
+			if r.offer(object{uri: fmt.Sprintf("/p/%05d", i), segments: 1}); i%500 == 499 {
+				v.device.write()
+			}
+		}
+		wrong := 0
+		for i := range 10_000 {
+			if v.filter.Load().Has(v.keys.prefix(name(fmt.Sprint("/absent/", i)))) {
+				wrong++
+			}
+			if !v.filter.Load().Has(v.keys.prefix(name(fmt.Sprintf("/p/%05d", 2*i)))) {
+				return fmt.Errorf("the filter lost object %d", 2*i)
+			}
+		}
+		if wrong > 500 {
+			t.Errorf("the filter claims %d of 10000 absent names", wrong)
+		}
+		return nil
+	}))
+}
+
 func TestCanBePrefixAndDigests(t *testing.T) {
 	stale := object{uri: "/doc/v=1", segments: 200, size: 10}
 	fresh := object{uri: "/doc/v=2", segments: 3, size: 10, freshness: time.Hour}

@@ -9,8 +9,12 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
-// sweepEntries bounds the entries or records that one step looks at.
-const sweepEntries = 2048
+const (
+	// sweepEntries bounds the entries or records that one step looks at.
+	sweepEntries = 2048
+	// refilterPace is how many entries enter a new filter for each chunk that is written meanwhile.
+	refilterPace = 8
+)
 
 // A sweep goes through the index in order, and removes the chunks whose objects
 // have left the queue. So the queue needs no names, and each page of the index
@@ -21,6 +25,8 @@ type sweep struct {
 	next []byte
 	// filter, if not nil, is being filled to replace the volume's.
 	filter *bloom.Filter
+	// owed is how many entries the writes have asked it to pass.
+	owed int
 }
 
 // hasRefiltered reports whether a new filter covers a name already. s may be nil.
@@ -33,6 +39,22 @@ func (v *volume) startSweep() {
 	if keys, misfit := v.filter.Load().Misfit(); misfit {
 		v.sweep.filter = bloom.New(keys)
 	}
+}
+
+// refilter keeps the successor of a filter that is too small ahead of the writes.
+// Chores alone fall behind a stream of small objects, until every miss costs a read.
+func (v *volume) refilter(written int) (err error) {
+	if _, misfit := v.filter.Load().Misfit(); !misfit {
+		return nil
+	}
+	if v.sweep == nil {
+		v.startSweep()
+	}
+	s := v.sweep
+	for s.owed += refilterPace * written; s.owed > 0 && v.sweep == s && err == nil; s.owed -= sweepEntries {
+		err = v.sweepSome()
+	}
+	return err
 }
 
 func (v *volume) sweepSome() error {

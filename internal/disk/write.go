@@ -83,7 +83,7 @@ func (v *volume) admit(b *batch) (err error) {
 	if v.sweep == nil && v.live() > v.device.size && v.queue.Len() > 0 {
 		return v.evict()
 	}
-	return nil
+	return v.refilter(len(b.drafts))
 }
 
 // store appends a batch to a slab, and only then tells the index.
