@@ -194,7 +194,7 @@ func (v *verifier) tree(id uint64, depth int, least []byte) bool {
 	}
 	for i := range count {
 		e := span(page, i, 0, elementSize)
-		if e == nil {
+		if e == nil || i == 0 && !startsKeys(u32(e), count) {
 			return false
 		}
 		key := span(page, i, u32(e), u32(e[4:]))
@@ -205,9 +205,16 @@ func (v *verifier) tree(id uint64, depth int, least []byte) bool {
 	return count > 0
 }
 
+// startsKeys reports whether the first key lies right behind the elements.
+// Otherwise their count is wrong, which would hide entries.
+func startsKeys(offset, count int) bool { return offset == count*elementSize }
+
 func (v *verifier) leaf(page, least []byte) bool {
 	kind, count := kindAndCount(page)
-	if kind != leafPage {
+	if count == 0 { // Only an inline bucket can be empty.
+		return kind == leafPage && len(page) == headerSize
+	}
+	if first := span(page, 0, 0, elementSize); kind != leafPage || first == nil || !startsKeys(u32(first[4:]), count) {
 		return false
 	}
 	for i := range count {

@@ -1,0 +1,82 @@
+package index
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+)
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestAWrongCountOnAPageHidesNoEntry(t *testing.T) {
+	const entries, countAt = 300, 10
+	path := filepath.Join(t.TempDir(), "index")
+	x, err := Create(path)
+	must(t, err)
+	var names []ndn.Name
+	for i := range entries {
+		names = append(names, ndn.MustParseName(fmt.Sprintf("/p/%03d", i)))
+	}
+	must(t, x.Update(names, func(int, Entry) Entry { return Entry{Pieces: []Piece{{Slab: 1, Length: 1, Places: chunk.Only(0)}}} }))
+	must(t, x.Close())
+	sound, err := os.ReadFile(path)
+	must(t, err)
+	if found, err := verify(path); found != entries {
+		t.Fatalf("the sound file has %d entries; error %v", found, err)
+	}
+	for page := 0; page < len(sound); page += pageSize {
+		for _, count := range []byte{0, sound[page+countAt] - 1} {
+			harmed := slices.Clone(sound)
+			harmed[page+countAt] = count
+			must(t, os.WriteFile(path, harmed, 0o600))
+			if found, err := verify(path); found != entries && !errors.Is(err, ErrDamaged) {
+				t.Errorf("page %d with the count %d: %d entries, and the error %v", page/pageSize, count, found, err)
+			}
+		}
+	}
+}
+
+func TestAnIndexThatGrowsAndEmptiesIsNeverCalledDamaged(t *testing.T) {
+	path, random := filepath.Join(t.TempDir(), "index"), rand.New(rand.NewPCG(1, 2))
+	x, err := Create(path)
+	must(t, err)
+	defer x.Close()
+	held := map[int]bool{}
+	for round := range 300 {
+		first, count, keep := random.IntN(3000), 1+random.IntN(1500), random.IntN(2) == 0
+		if round%50 == 49 {
+			first, count, keep = 0, 4500, false
+		}
+		var names []ndn.Name
+		for i := first; i < first+count; i++ {
+			names = append(names, ndn.MustParseName(fmt.Sprintf("/p/%0*d", 4+i/1000*40, i)))
+			if delete(held, i); keep {
+				held[i] = true
+			}
+		}
+		must(t, x.Update(names, func(int, Entry) (e Entry) {
+			if keep {
+				e.Pieces = []Piece{{Slab: 1, Length: 1, Places: chunk.Only(0)}}
+			}
+			return e
+		}))
+		if round%7 == 0 {
+			must(t, x.Shrink(path+"-new"))
+		}
+		if found, err := verify(path); err != nil || found != len(held) {
+			t.Fatalf("round %d: %d of %d entries, and the error %v", round, found, len(held), err)
+		}
+	}
+}
