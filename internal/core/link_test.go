@@ -3,6 +3,7 @@ package core_test
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"testing"
 	"time"
 
@@ -163,6 +164,10 @@ func FuzzPipeline(f *testing.F) {
 			r.wait(time.Duration(script[0]>>2) * 20 * ms)
 			script = script[2+len(wire):]
 		}
+		r.A.inbox = slices.DeleteFunc(r.A.inbox, func(wire []byte) bool { // acknowledgements carry no packet
+			var frame ndn.Frame
+			return frame.Parse(wire) == nil && len(frame.Fragment) == 0
+		})
 		r.A.take()
 		r.wait(11 * 24 * time.Hour)
 		s := r.Status()
