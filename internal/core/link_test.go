@@ -164,13 +164,21 @@ func FuzzPipeline(f *testing.F) {
 			r.wait(time.Duration(script[0]>>2) * 20 * ms)
 			script = script[2+len(wire):]
 		}
-		r.A.inbox = slices.DeleteFunc(r.A.inbox, func(wire []byte) bool { // acknowledgements carry no packet
-			var frame ndn.Frame
-			return frame.Parse(wire) == nil && len(frame.Fragment) == 0
-		})
+		r.A.inbox = slices.DeleteFunc(r.A.inbox, onlyAcknowledges)
 		r.A.take()
 		r.wait(11 * 24 * time.Hour)
 		s := r.Status()
 		equal(t, "PIT entries and fragments left", s.PITEntries+s.ReassemblyBytes, 0)
 	})
+}
+
+// onlyAcknowledges reports whether a frame starts with an Ack and carries no packet.
+func onlyAcknowledges(wire []byte) bool {
+	var frame ndn.Frame
+	if frame.Parse(wire) != nil || len(frame.Fragment) > 0 {
+		return false
+	}
+	_, header, _, _ := tlv.Header(wire)
+	first, _, _, _ := tlv.Header(wire[header:])
+	return first == tlv.Ack
 }
