@@ -16,12 +16,12 @@ const module = "github.com/ndnd-cached/ndnd-cached/"
 // layer places a package in the order of docs/architecture.md. It may import its own layer and earlier ones.
 func layer(pkg string) int {
 	layers := [][]string{
-		{"internal/tlv", "internal/suggest", "internal/hashindex", "internal/hugepage"},
+		{"internal/tlv", "internal/input/suggest", "internal/table/hashindex", "internal/table/hugepage"},
 		{"ndn"},
 		{"tags"},
 		{"metacache"},
 		{"policy"},
-		{"internal/arena", "internal/pool", "internal/nametree", "internal/prefixmap", "internal/store", "internal/pit"},
+		{"internal/table"},
 		{"internal/core"},
 		{"internal"},
 		{"fw"},

@@ -16,7 +16,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/ndnd-cached/ndnd-cached/fw"
-	"github.com/ndnd-cached/ndnd-cached/internal/shortdir"
+	"github.com/ndnd-cached/ndnd-cached/internal/testenv/shortdir"
 	"github.com/ndnd-cached/ndnd-cached/nrs"
 )
 

@@ -166,9 +166,9 @@ func (f facts) keys(t *testing.T) {
 		{"config", "toml", "fw", "Config"},
 		{"resolver-config", "toml", "nrs", "Config"},
 		{"scenario", "toml", "testbed/internal/scenario", "Scenario"},
-		{"json status/report", "json", "internal/control", "Report"},
-		{"json cs/list", "json", "internal/control", "CachePage"},
-		{"json bench", "json", "internal/bench", "Result"},
+		{"json status/report", "json", "internal/wire/control", "Report"},
+		{"json cs/list", "json", "internal/wire/control", "CachePage"},
+		{"json bench", "json", "internal/client/bench", "Result"},
 	} {
 		f.tagged(root.label+" ", root.tag, packages[root.path].Scope().Lookup(root.name).Type())
 	}

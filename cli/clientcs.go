@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
-	"github.com/ndnd-cached/ndnd-cached/internal/control"
-	"github.com/ndnd-cached/ndnd-cached/internal/suggest"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/suggest"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
-	"github.com/ndnd-cached/ndnd-cached/internal/configimport"
+	"github.com/ndnd-cached/ndnd-cached/internal/config/configimport"
 )
 
 func configCommands() []*cobra.Command {

@@ -12,8 +12,8 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/ndnd-cached/ndnd-cached/fw"
-	"github.com/ndnd-cached/ndnd-cached/internal/bench"
-	"github.com/ndnd-cached/ndnd-cached/internal/shortdir"
+	"github.com/ndnd-cached/ndnd-cached/internal/client/bench"
+	"github.com/ndnd-cached/ndnd-cached/internal/testenv/shortdir"
 )
 
 // BenchmarkCapacities shows whether caching slows a transfer of new names under

@@ -16,9 +16,9 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/fw"
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
-	"github.com/ndnd-cached/ndnd-cached/internal/framing"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 	"github.com/ndnd-cached/ndnd-cached/internal/tlv"
-	"github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/framing"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

@@ -14,8 +14,8 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/fw"
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
-	"github.com/ndnd-cached/ndnd-cached/internal/control"
-	"github.com/ndnd-cached/ndnd-cached/internal/shortdir"
+	"github.com/ndnd-cached/ndnd-cached/internal/testenv/shortdir"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

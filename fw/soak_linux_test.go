@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/fw"
-	"github.com/ndnd-cached/ndnd-cached/internal/bench"
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
+	"github.com/ndnd-cached/ndnd-cached/internal/client/bench"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

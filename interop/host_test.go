@@ -19,8 +19,8 @@ import (
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
-	"github.com/ndnd-cached/ndnd-cached/internal/control"
-	"github.com/ndnd-cached/ndnd-cached/internal/shortdir"
+	"github.com/ndnd-cached/ndnd-cached/internal/testenv/shortdir"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/control"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 )
 
 // A link relays datagrams between two hosts until it is cut, which neither is told.

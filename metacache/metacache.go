@@ -9,7 +9,7 @@
 // No table is safe for concurrent use.
 package metacache
 
-import "github.com/ndnd-cached/ndnd-cached/internal/hashindex"
+import "github.com/ndnd-cached/ndnd-cached/internal/table/hashindex"
 
 // names is a dense array of entries with an index by key.
 type names[V any] struct {

@@ -20,8 +20,8 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/fw"
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
-	"github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/nrs"
 )

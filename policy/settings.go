@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/suggest"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/suggest"
 )
 
 // A Setting declares a parameter of a policy: one of Choices if there are any,

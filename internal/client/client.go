@@ -10,9 +10,9 @@ import (
 	"net"
 	"sync"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/framing"
-	"github.com/ndnd-cached/ndnd-cached/internal/prefixmap"
-	"github.com/ndnd-cached/ndnd-cached/internal/sign"
+	"github.com/ndnd-cached/ndnd-cached/internal/table/prefixmap"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/framing"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/sign"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

@@ -8,8 +8,8 @@ import (
 	"io"
 	"time"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/sign"
 	"github.com/ndnd-cached/ndnd-cached/internal/tlv"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/sign"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
-	"github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 )
 
 // load reads and checks a text as the file edge.toml.

@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/faceuri"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 )
 
 // Listen names where peers and applications reach the daemon.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/sign"
-	"github.com/ndnd-cached/ndnd-cached/internal/textfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/textfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/sign"
 )
 
 // Management sets who may command the daemon, and what becomes of their routes.

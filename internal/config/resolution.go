@@ -7,10 +7,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/ndnd-cached/ndnd-cached/internal/input/textfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
-	"github.com/ndnd-cached/ndnd-cached/internal/sign"
-	"github.com/ndnd-cached/ndnd-cached/internal/textfile"
-	"github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/sign"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

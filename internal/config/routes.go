@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
-	"github.com/ndnd-cached/ndnd-cached/internal/faceuri"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

@@ -1,6 +1,6 @@
 package core
 
-import "github.com/ndnd-cached/ndnd-cached/internal/store"
+import "github.com/ndnd-cached/ndnd-cached/internal/core/store"
 
 // Traffic counts packets and bytes, link headers included.
 type Traffic struct {

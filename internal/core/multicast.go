@@ -3,7 +3,7 @@ package core
 import (
 	"slices"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/pit"
+	"github.com/ndnd-cached/ndnd-cached/internal/core/pit"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

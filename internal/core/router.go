@@ -15,9 +15,9 @@ import (
 
 	"github.com/zeebo/xxh3"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/pit"
-	"github.com/ndnd-cached/ndnd-cached/internal/prefixmap"
-	"github.com/ndnd-cached/ndnd-cached/internal/store"
+	"github.com/ndnd-cached/ndnd-cached/internal/core/pit"
+	"github.com/ndnd-cached/ndnd-cached/internal/core/store"
+	"github.com/ndnd-cached/ndnd-cached/internal/table/prefixmap"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/policy"
 )

@@ -3,8 +3,8 @@ package core
 import (
 	"slices"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/pit"
-	"github.com/ndnd-cached/ndnd-cached/internal/store"
+	"github.com/ndnd-cached/ndnd-cached/internal/core/pit"
+	"github.com/ndnd-cached/ndnd-cached/internal/core/store"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/policy"
 )

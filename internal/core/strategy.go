@@ -3,7 +3,7 @@ package core
 import (
 	"time"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/pit"
+	"github.com/ndnd-cached/ndnd-cached/internal/core/pit"
 )
 
 // A Strategy decides which next hops an Interest is sent to.

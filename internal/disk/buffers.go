@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"sync"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/hugepage"
+	"github.com/ndnd-cached/ndnd-cached/internal/table/hugepage"
 )
 
 // buffers recycles memory in sizes that grow by an eighth at most. The runtime

@@ -6,8 +6,8 @@ import (
 	"runtime/debug"
 	"time"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/deletequeue"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/bloom"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/deletequeue"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/index"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )

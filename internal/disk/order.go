@@ -9,7 +9,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/deletequeue"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/deletequeue"
 )
 
 // saveTime is how old the saved order of a queue may be after a crash.

@@ -4,8 +4,8 @@ import (
 	"crypto/sha256"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
-	"github.com/ndnd-cached/ndnd-cached/internal/deletequeue"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/deletequeue"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

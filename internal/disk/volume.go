@@ -6,9 +6,9 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/deletequeue"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/bloom"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/deletequeue"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/index"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )

@@ -5,7 +5,7 @@ import (
 	"math"
 	"sync"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/pool"
+	"github.com/ndnd-cached/ndnd-cached/internal/table/pool"
 )
 
 // holdings counts the packets of each chunk, and works out what each level has

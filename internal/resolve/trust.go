@@ -4,7 +4,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/sign"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/sign"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

@@ -11,7 +11,7 @@ import (
 	"net/netip"
 	"net/rpc"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/control"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

@@ -13,9 +13,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/bench"
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
-	"github.com/ndnd-cached/ndnd-cached/internal/udpio"
+	"github.com/ndnd-cached/ndnd-cached/internal/client/bench"
+	"github.com/ndnd-cached/ndnd-cached/internal/netio/udpio"
 )
 
 const (

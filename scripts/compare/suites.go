@@ -11,8 +11,8 @@ import (
 	"strconv"
 	"text/tabwriter"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/bench"
-	"github.com/ndnd-cached/ndnd-cached/internal/suggest"
+	"github.com/ndnd-cached/ndnd-cached/internal/client/bench"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/suggest"
 	"github.com/ndnd-cached/ndnd-cached/policy"
 )
 

@@ -10,8 +10,8 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
-	"github.com/ndnd-cached/ndnd-cached/internal/faceuri"
-	"github.com/ndnd-cached/ndnd-cached/internal/udpio"
+	"github.com/ndnd-cached/ndnd-cached/internal/netio/udpio"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

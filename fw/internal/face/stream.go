@@ -6,7 +6,7 @@ import (
 	"syscall"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
-	"github.com/ndnd-cached/ndnd-cached/internal/framing"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/framing"
 )
 
 // A stream is the sending side of a face over a connection. It writes straight

@@ -7,8 +7,8 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/engine"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
-	"github.com/ndnd-cached/ndnd-cached/internal/faceuri"
-	"github.com/ndnd-cached/ndnd-cached/internal/udpio"
+	"github.com/ndnd-cached/ndnd-cached/internal/netio/udpio"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

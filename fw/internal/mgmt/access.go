@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
-	"github.com/ndnd-cached/ndnd-cached/internal/sign"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/sign"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

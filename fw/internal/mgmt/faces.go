@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/face"
-	"github.com/ndnd-cached/ndnd-cached/internal/control"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/rib"
-	"github.com/ndnd-cached/ndnd-cached/internal/control"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

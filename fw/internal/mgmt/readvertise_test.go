@@ -9,7 +9,7 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
-	"github.com/ndnd-cached/ndnd-cached/internal/control"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 )
 
 // startRoutingDaemon returns a stand-in that ignores its first commands, and a view of the costs that it knows.

@@ -4,9 +4,9 @@ import (
 	"encoding/json"
 	"time"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/control"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/version"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 )
 
 func (s *Service) status() (status core.Status, settings core.Settings) {

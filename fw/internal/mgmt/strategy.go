@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/control"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
-	"github.com/ndnd-cached/ndnd-cached/internal/suggest"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/suggest"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

@@ -25,8 +25,8 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/face"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk"
-	"github.com/ndnd-cached/ndnd-cached/internal/faceuri"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 )
 
 //go:embed page

@@ -12,8 +12,8 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/cli"
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
-	"github.com/ndnd-cached/ndnd-cached/internal/control"
-	"github.com/ndnd-cached/ndnd-cached/internal/shortdir"
+	"github.com/ndnd-cached/ndnd-cached/internal/testenv/shortdir"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 )
 
 // asProgram in the environment makes the test binary the command ndnd-cached.

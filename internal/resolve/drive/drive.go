@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
-	"github.com/ndnd-cached/ndnd-cached/internal/framing"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/framing"
 )
 
 // inboxDepth is how many frames are read ahead. Beyond it the forwarder's bounded queue fills.

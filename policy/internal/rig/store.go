@@ -3,7 +3,7 @@ package rig
 import (
 	"fmt"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/hashindex"
+	"github.com/ndnd-cached/ndnd-cached/internal/table/hashindex"
 	"github.com/ndnd-cached/ndnd-cached/policy"
 )
 

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/suggest"
-	"github.com/ndnd-cached/ndnd-cached/internal/textfile"
-	"github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/suggest"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/textfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
 )
 

@@ -8,8 +8,8 @@ import (
 	"github.com/pelletier/go-toml/v2"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 	"github.com/ndnd-cached/ndnd-cached/internal/site"
-	"github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
 )
 
 // A launch is what a router will start with. Relative paths in its settings lie

@@ -4,7 +4,7 @@ import (
 	"net"
 	"time"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/faceuri"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/lab"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/network"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/scenario"

@@ -1,6 +1,6 @@
 package live
 
-import "github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
+import "github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 
 func (b *bench) attachPersistence() error {
 	if b.trial.Disk.WholeObjects {

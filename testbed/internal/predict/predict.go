@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 	"github.com/ndnd-cached/ndnd-cached/policy"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/model"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"

@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/suggest"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
-	"github.com/ndnd-cached/ndnd-cached/internal/suggest"
-	"github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/discovery"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
 )

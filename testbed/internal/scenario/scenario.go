@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/workload"
 )

@@ -7,8 +7,8 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
-	"github.com/ndnd-cached/ndnd-cached/internal/deletequeue"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/deletequeue"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 

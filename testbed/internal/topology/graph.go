@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/suggest"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/suggest"
 )
 
 // defaultDelay is that of a link whose source gives none.

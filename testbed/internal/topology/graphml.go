@@ -14,7 +14,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/textfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/textfile"
 )
 
 var graphMLRoot = regexp.MustCompile(`<(\w+:)?graphml[\s>]`)

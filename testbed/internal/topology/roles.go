@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 )
 
 var (

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/suggest"
-	"github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/suggest"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 )
 
 // Spec is a topology as a scenario describes it.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 )
 
 // Rate is in bits per second, written "10Mbps"; 0 means unlimited.

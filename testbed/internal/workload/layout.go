@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/textfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/textfile"
 )
 
 // maxTitles is how many lines that are not comments may precede a header.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/suggest"
-	"github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/suggest"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 )
 
 // The limits of a workload.

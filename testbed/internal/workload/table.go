@@ -9,8 +9,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/suggest"
-	"github.com/ndnd-cached/ndnd-cached/internal/textfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/suggest"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/textfile"
 )
 
 // separators are tried in this order. A space stands for any run of blanks.

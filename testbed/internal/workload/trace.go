@@ -11,7 +11,7 @@ import (
 	"github.com/zeebo/xxh3"
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/textfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/textfile"
 )
 
 // sampleLines is how many lines that are not blank decide the format.

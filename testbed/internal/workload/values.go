@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/tomlfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 )
 
 // parseBytes reads the size of a response. Logs write "-" for an empty one.
