@@ -12,7 +12,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
-	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 )
 
@@ -140,7 +139,7 @@ func policyRows(c control.CacheReport) []string {
 	return rows
 }
 
-func levelRows(agent *resolve.AgentStats) []string {
+func levelRows(agent *control.AgentStats) []string {
 	if agent == nil {
 		return nil
 	}
@@ -151,7 +150,7 @@ func levelRows(agent *resolve.AgentStats) []string {
 	return rows
 }
 
-func resolverRows(resolvers []resolve.NodeStats) []string {
+func resolverRows(resolvers []control.NodeStats) []string {
 	rows := []string{"RUNS RESOLVER\tENTRIES\tQUERIES\tFOUND\tFORGED\tREPLAYED"}
 	for _, r := range resolvers {
 		rows = append(rows, strings.Join([]string{

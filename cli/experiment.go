@@ -11,7 +11,6 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/site"
 	"github.com/ndnd-cached/ndnd-cached/testbed"
 )
 
@@ -48,9 +47,11 @@ outside. On loopback that needs no root.` + scenarioHelp + ` Its report then goe
 // siteCommand is what a testbed starts on each of its hosts.
 func siteCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:    site.Command,
+		Use:    testbed.SiteCommand,
 		Hidden: true,
-		RunE:   func(cmd *cobra.Command, _ []string) error { return site.Serve(cmd.Context(), os.Stdin, os.Stdout) },
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return testbed.ServeSite(cmd.Context(), os.Stdin, os.Stdout)
+		},
 	}
 }
 

@@ -19,6 +19,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/fw"
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/version"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 )
 
 // gcPercent keeps resident memory close to the cached bytes. Collecting that
@@ -64,8 +65,8 @@ func runForwarder(cmd *cobra.Command, load func() (fw.Config, error)) error {
 		return err
 	}
 	defer forwarder.Close()
-	if own := "unix://" + config.UserSocket(); cfg.Listen.Unset() && slices.Contains(forwarder.Listeners(), own) {
-		log.Warn().Msgf("no right to %s; point applications here with this line:", config.SystemSocket())
+	if own := "unix://" + faceuri.UserSocket(); cfg.Listen.Unset() && slices.Contains(forwarder.Listeners(), own) {
+		log.Warn().Msgf("no right to %s; point applications here with this line:", faceuri.SystemSocket())
 		fmt.Fprintln(cmd.OutOrStdout(), "export NDN_CLIENT_TRANSPORT="+own)
 	}
 	log.Info().Str("version", version.String()).Str("policy", cfg.Cache.Policy).Int("capacity", cfg.Cache.Capacity).Msg("ready")

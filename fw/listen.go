@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/face"
-	"github.com/ndnd-cached/ndnd-cached/internal/config"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 )
 
 func faceSettings(cfg *Config) face.Settings {
@@ -67,14 +67,14 @@ func (f *Forwarder) listenSocket() error {
 	if !l.Unset() {
 		return nil
 	}
-	err := f.faces.ListenUnix(config.SystemSocket(), access)
+	err := f.faces.ListenUnix(faceuri.SystemSocket(), access)
 	if !errors.Is(err, fs.ErrPermission) && !errors.Is(err, syscall.EROFS) {
 		return err
 	}
-	if err := makePrivateDir(filepath.Dir(config.UserSocket())); err != nil {
+	if err := makePrivateDir(filepath.Dir(faceuri.UserSocket())); err != nil {
 		return err
 	}
-	return f.faces.ListenUnix(config.UserSocket(), access)
+	return f.faces.ListenUnix(faceuri.UserSocket(), access)
 }
 
 // makePrivateDir refuses a directory that another user put in the way.

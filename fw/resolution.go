@@ -10,6 +10,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/disk"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve/drive"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 )
 
 // resolution holds the services of name resolution, each behind a face of its own.
@@ -35,7 +36,11 @@ func (f *Forwarder) startResolution() error {
 	return f.startAgent(settings)
 }
 
-func (f *Forwarder) startResolver(settings *config.Resolver) error {
+func (f *Forwarder) startResolver(cfg *config.Resolver) error {
+	settings, err := config.ResolverSettings(cfg)
+	if err != nil {
+		return err
+	}
 	resolver, err := drive.NewResolver(settings, f.log)
 	if err != nil {
 		return err
@@ -103,7 +108,7 @@ func (f *Forwarder) serveOnPipe(run func(net.Conn) error) (core.FaceID, error) {
 }
 
 // stats returns a snapshot, which is empty with resolution off. Any goroutine may call it.
-func (r *resolution) stats() (s resolve.Stats) {
+func (r *resolution) stats() (s control.ResolutionStats) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.agent != nil {

@@ -37,7 +37,11 @@ type Resolver struct {
 // Start registers a resolver's name with the forwarder and serves until
 // [Resolver.Close]. If the forwarder restarts, it connects again and keeps its table.
 func Start(cfg Config, dial Dialer, log zerolog.Logger) (*Resolver, error) {
-	node, err := drive.NewResolver(&cfg, log)
+	settings, err := config.ResolverSettings(&cfg)
+	if err != nil {
+		return nil, err
+	}
+	node, err := drive.NewResolver(settings, log)
 	if err != nil {
 		return nil, err
 	}

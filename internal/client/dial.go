@@ -11,7 +11,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/input/textfile"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 )
@@ -29,7 +28,7 @@ func Dial(ctx context.Context, transport string) (*Client, error) {
 // Given none, it looks where stock applications do: NDN_CLIENT_TRANSPORT, then
 // client.conf, then NFD's socket; and last at the socket of a daemon without root.
 func Connect(ctx context.Context, transport string) (net.Conn, error) {
-	candidates := []string{config.SystemSocket(), config.UserSocket()}
+	candidates := []string{faceuri.SystemSocket(), faceuri.UserSocket()}
 	if transport = cmp.Or(transport, os.Getenv("NDN_CLIENT_TRANSPORT"), configuredTransport()); transport != "" {
 		candidates = []string{transport}
 	}
@@ -58,7 +57,7 @@ func parseTransport(transport string) (network, address string, err error) {
 	case !isURI:
 		return "unix", transport, nil
 	case scheme == "unix":
-		return "unix", cmp.Or(path, config.SystemSocket()), nil
+		return "unix", cmp.Or(path, faceuri.SystemSocket()), nil
 	case !strings.HasPrefix(scheme, "tcp"):
 		return "", "", fmt.Errorf("transport %q is neither unix://PATH nor tcp://HOST:PORT", transport)
 	}

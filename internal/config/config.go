@@ -1,5 +1,8 @@
 // Package config holds the daemon's settings, a file for each section.
 // docs/configuration.md is their manual.
+//
+// The public packages alias [Daemon] and [Resolver], so every exported field and method
+// that they reach is a promise. A conversion to an internal type is a plain function.
 package config
 
 import (

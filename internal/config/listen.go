@@ -5,10 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"net/netip"
-	"os"
 	"os/user"
-	"path/filepath"
-	"runtime"
 	"strconv"
 	"strings"
 
@@ -39,20 +36,6 @@ func defaultListen() Listen {
 // Unset reports whether no socket, UDP, TCP or WebSocket listener is named, so that NFD's apply.
 func (l *Listen) Unset() bool {
 	return l.Socket == "" && l.UDP == nil && l.TCP == nil && l.WebSocket == nil
-}
-
-// SystemSocket returns the path at which stock applications look for NFD.
-func SystemSocket() string {
-	if runtime.GOOS == "linux" {
-		return "/run/nfd/nfd.sock"
-	}
-	return "/var/run/nfd/nfd.sock"
-}
-
-// UserSocket returns the path that a daemon takes when it has no right to [SystemSocket].
-func UserSocket() string {
-	dir := cmp.Or(os.Getenv("XDG_RUNTIME_DIR"), os.TempDir())
-	return filepath.Join(dir, "ndnd-cached-"+strconv.Itoa(os.Getuid()), "nfd.sock")
 }
 
 // Mode returns the socket's permissions.

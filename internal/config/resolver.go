@@ -10,6 +10,7 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
+	"github.com/ndnd-cached/ndnd-cached/internal/resolve/drive"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve/redistable"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/sign"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
@@ -52,6 +53,12 @@ func (r *Resolver) Trust() (resolve.Trust, error) {
 		return trust, nil
 	}
 	return resolve.Trust{}, c.fault
+}
+
+// ResolverSettings checks a resolver's settings and reads its keys.
+func ResolverSettings(r *Resolver) (drive.Settings, error) {
+	trust, err := r.Trust()
+	return drive.Settings{Name: r.Name, Parent: r.Parent, Trust: trust, MaxEntries: r.MaxEntries, Redis: r.Redis}, err
 }
 
 // check takes the start of its keys, with the dot.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
@@ -52,7 +53,7 @@ type Agent struct {
 	inquiries map[EID]*inquiry
 	unsent    []*inquiry
 	waiters   int
-	counts    AgentStats
+	counts    control.AgentStats
 }
 
 // reach is what the registrar's dealings tell about where to ask.
@@ -82,7 +83,7 @@ func NewAgent(config AgentConfig) *Agent {
 }
 
 // Stats returns the counters. Any goroutine may call it.
-func (a *Agent) Stats() AgentStats {
+func (a *Agent) Stats() control.AgentStats {
 	a.mu.Lock()
 	stats := a.counts
 	a.mu.Unlock()

@@ -9,6 +9,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
@@ -40,10 +41,10 @@ type Node struct {
 	nextSweep core.Time
 	// orphaned is set from the parent's failure to its next reply. Meanwhile no one is kept waiting for it.
 	orphaned bool
-	counts   NodeStats
+	counts   control.NodeStats
 
 	mu       sync.Mutex
-	snapshot NodeStats
+	snapshot control.NodeStats
 }
 
 // A climb is a query that went to the parent. Its name is nil if it has been answered already.
@@ -58,7 +59,7 @@ func NewNode(config NodeConfig) *Node {
 	n := &Node{
 		config: config, prefix: Prefix(config.Name),
 		warn:   config.Log.Sample(&zerolog.BurstSampler{Burst: 5, Period: time.Minute}),
-		counts: NodeStats{Name: config.Name}, snapshot: NodeStats{Name: config.Name},
+		counts: control.NodeStats{Name: config.Name}, snapshot: control.NodeStats{Name: config.Name},
 	}
 	if len(config.Parent) > 0 {
 		n.parentPrefix = Prefix(config.Parent)
@@ -67,7 +68,7 @@ func NewNode(config NodeConfig) *Node {
 }
 
 // Stats returns the counters as of the last [Node.Advance]. Any goroutine may call it.
-func (n *Node) Stats() NodeStats {
+func (n *Node) Stats() control.NodeStats {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	return n.snapshot

@@ -9,6 +9,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/sign"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
@@ -54,7 +55,7 @@ type Registrar struct {
 	in       packet
 
 	mu       sync.Mutex
-	snapshot []LevelStats
+	snapshot []control.LevelStats
 }
 
 // A level is the dealings with one resolver.
@@ -73,7 +74,7 @@ type level struct {
 
 	reachable, takesPublishers bool
 	roundTrip                  time.Duration
-	stats                      LevelStats
+	stats                      control.LevelStats
 }
 
 // NewRegistrar returns a registrar that holds nothing.
@@ -81,7 +82,7 @@ func NewRegistrar(config RegistrarConfig) *Registrar {
 	r := &Registrar{config: config}
 	r.holdings.index, r.holdings.feeds = map[EID]uint32{}, make([]feed, len(config.Resolvers))
 	for i, name := range config.Resolvers {
-		stats := LevelStats{Resolver: name}
+		stats := control.LevelStats{Resolver: name}
 		r.levels = append(r.levels, level{index: i, prefix: Prefix(name), startOver: core.Never, reachable: true, stats: stats})
 		r.snapshot = append(r.snapshot, stats)
 	}
@@ -101,7 +102,7 @@ func (r *Registrar) count(id EID, delta int) {
 }
 
 // Levels returns the state of each level. Any goroutine may call it.
-func (r *Registrar) Levels() []LevelStats {
+func (r *Registrar) Levels() []control.LevelStats {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	levels := slices.Clone(r.snapshot)

@@ -13,6 +13,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/sign"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/policy"
@@ -307,8 +308,8 @@ func (r *rig) holders(label, uri string) string {
 	return fmt.Sprint(names)
 }
 
-func (r *rig) agent(label string) AgentStats { return r.routers[label].agent.Stats() }
-func (r *rig) node(label string) NodeStats   { return r.routers[label].nodes[0].Stats() }
+func (r *rig) agent(label string) control.AgentStats { return r.routers[label].agent.Stats() }
+func (r *rig) node(label string) control.NodeStats   { return r.routers[label].nodes[0].Stats() }
 
 func want[T comparable](t *testing.T, what string, got, wanted T) {
 	t.Helper()

@@ -2,6 +2,7 @@ package resolve
 
 import (
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 )
 
 // A Station ties services straight to a router of one worker, for virtual time.
@@ -101,7 +102,7 @@ func (s *Station) Deadline() core.Time {
 }
 
 // Stats returns the counters of all services.
-func (s *Station) Stats() (stats Stats) {
+func (s *Station) Stats() (stats control.ResolutionStats) {
 	if s.agent != nil {
 		stats.Agent = new(s.agent.Stats())
 	}

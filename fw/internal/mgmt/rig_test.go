@@ -15,7 +15,6 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
-	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
@@ -43,7 +42,7 @@ func newRig(t testing.TB, workers int, disk Disk) *rig {
 	t.Cleanup(e.Close)
 	faces := face.NewTable(e, face.Settings{MaxOnDemand: 10, SendQueue: 4 << 20, IdleTimeout: time.Hour, UDPMTU: 8800}, zerolog.Nop())
 	t.Cleanup(faces.Close)
-	parts := Parts{Engine: e, Faces: faces, Disk: disk, Resolution: func() resolve.Stats { return resolve.Stats{} }}
+	parts := Parts{Engine: e, Faces: faces, Disk: disk, Resolution: func() control.ResolutionStats { return control.ResolutionStats{} }}
 	r := &rig{TB: t, Service: must(Start(parts, settings.Management, zerolog.Nop()))}
 	t.Cleanup(r.Close)
 	r.application = r.attach()

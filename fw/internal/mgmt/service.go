@@ -17,7 +17,6 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
-	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
@@ -44,7 +43,7 @@ type Parts struct {
 	// Disk is nil if there is no such tier.
 	Disk Disk
 	// Resolution may be called from any goroutine, and is never while the workers rest.
-	Resolution func() resolve.Stats
+	Resolution func() control.ResolutionStats
 }
 
 // A Service manages one forwarder.
@@ -52,7 +51,7 @@ type Service struct {
 	engine     *engine.Engine
 	faces      *face.Table
 	disk       Disk
-	resolution func() resolve.Stats
+	resolution func() control.ResolutionStats
 	log        zerolog.Logger
 
 	app        *client.Client

@@ -3,11 +3,11 @@ package web
 import (
 	"strconv"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 )
 
 // resolution labels only with what the configuration names.
-func (m scrape) resolution(s *snapshot, stats resolve.Stats) {
+func (m scrape) resolution(s *snapshot, stats control.ResolutionStats) {
 	m.counter("resolution_packets_total", "Packets of name resolution sent to other hosts.")(float64(s.Control))
 	if stats.Agent != nil {
 		m.counter("resolution_steered_total", "Interests sent to a copy that resolution found.")(float64(s.Steered))
@@ -17,7 +17,7 @@ func (m scrape) resolution(s *snapshot, stats resolve.Stats) {
 	m.resolvers(stats.Resolvers)
 }
 
-func (m scrape) agent(agent *resolve.AgentStats) {
+func (m scrape) agent(agent *control.AgentStats) {
 	m.gauge("resolution_chunks", "Chunks that this router holds, in whole or in part.")(float64(agent.Chunks))
 	m.counter("resolution_queries_total", "Queries that this router sent.")(float64(agent.Queries))
 	m.counter("resolution_remembered_total", "Interests that needed no query of their own.")(float64(agent.Remembered))
@@ -39,7 +39,7 @@ func (m scrape) agent(agent *resolve.AgentStats) {
 	}
 }
 
-func (m scrape) resolvers(nodes []resolve.NodeStats) {
+func (m scrape) resolvers(nodes []control.NodeStats) {
 	entries := m.gauge("resolver_entries", "Pairs of a chunk and a holder in a resolver's table.", "resolver")
 	queries := m.counter("resolver_queries_total", "Queries that a resolver received.", "resolver")
 	found := m.counter("resolver_found_total", "Queries answered from the table.", "resolver")

@@ -13,7 +13,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/face"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk"
-	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/policy"
 	"github.com/ndnd-cached/ndnd-cached/tags"
@@ -45,11 +45,11 @@ func newRouter(t testing.TB, placement string, capacity, workers int) *router {
 	r.Disks = func() []disk.Stats {
 		return []disk.Stats{{Dir: "/ssd", State: disk.Degraded, Problem: "<b>no space</b>", Size: 2e9, Used: 1e9, Evicted: 4}}
 	}
-	r.Resolution = func() resolve.Stats {
+	r.Resolution = func() control.ResolutionStats {
 		name := ndn.MustParseName("/campus/nrs")
-		return resolve.Stats{
-			Agent:     &resolve.AgentStats{Queries: 6, Levels: []resolve.LevelStats{{Resolver: name, RoundTripMs: 20}}},
-			Resolvers: []resolve.NodeStats{{Name: name, Forged: 2}},
+		return control.ResolutionStats{
+			Agent:     &control.AgentStats{Queries: 6, Levels: []control.LevelStats{{Resolver: name, RoundTripMs: 20}}},
+			Resolvers: []control.NodeStats{{Name: name, Forged: 2}},
 		}
 	}
 	r.Engine = engine.New(core.New(core.Config{Workers: workers, Seed: 1}, settings))

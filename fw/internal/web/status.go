@@ -2,20 +2,20 @@ package web
 
 import (
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
-	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 	"github.com/ndnd-cached/ndnd-cached/internal/version"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 )
 
 // A status is the answer at /status.json. Scripts read it, so its fields stay.
 type status struct {
-	Version    string        `json:"version"`
-	Lookups    uint64        `json:"lookups"`
-	MemoryHits uint64        `json:"memory_hits"`
-	DiskHits   uint64        `json:"disk_hits"`
-	Steered    uint64        `json:"steered"`
-	Fallbacks  uint64        `json:"fallbacks"`
-	Control    uint64        `json:"control"`
-	Resolution resolve.Stats `json:"resolution,omitzero"`
+	Version    string                  `json:"version"`
+	Lookups    uint64                  `json:"lookups"`
+	MemoryHits uint64                  `json:"memory_hits"`
+	DiskHits   uint64                  `json:"disk_hits"`
+	Steered    uint64                  `json:"steered"`
+	Fallbacks  uint64                  `json:"fallbacks"`
+	Control    uint64                  `json:"control"`
+	Resolution control.ResolutionStats `json:"resolution,omitzero"`
 }
 
 func (src Source) status() status {

@@ -25,7 +25,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/face"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk"
-	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 )
 
@@ -49,7 +49,7 @@ type Source struct {
 	Faces  *face.Table
 	// Disks and Resolution are called outside the engine's pauses.
 	Disks      func() []disk.Stats
-	Resolution func() resolve.Stats
+	Resolution func() control.ResolutionStats
 }
 
 // A Server answers HTTP requests about one forwarder.

@@ -4,8 +4,8 @@ import (
 	"net/netip"
 	"os"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
@@ -47,7 +47,7 @@ func (c *converter) ndndFaces(faces *node) {
 
 	unix := faces.get("unix")
 	if path := unix.get("socket_path"); c.flag(unix.get("enabled"), true) {
-		listen.Socket = os.ExpandEnv(c.text(path, config.SystemSocket()))
+		listen.Socket = os.ExpandEnv(c.text(path, faceuri.SystemSocket()))
 	} else {
 		path.taken = true
 	}

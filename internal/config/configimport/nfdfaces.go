@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/config"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
@@ -14,7 +14,7 @@ func (c *converter) nfdFaces(system *node) {
 	listen := &c.Config.Listen
 	c.Config.Faces.CongestionMarking = c.flag(system.get("general").get("enable_congestion_marking"), true)
 	if unix := system.get("unix"); unix.present() {
-		listen.Socket = c.text(unix.get("path"), config.SystemSocket())
+		listen.Socket = c.text(unix.get("path"), faceuri.SystemSocket())
 	}
 	listen.TCP = c.nfdListener(system.get("tcp"), 6363)
 	listen.UDP = c.nfdListener(system.get("udp"), 6363)

@@ -6,9 +6,10 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve/redistable"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
 // A Resolver is a node with its table and its driver.
@@ -18,14 +19,20 @@ type Resolver struct {
 	redis  *redistable.Table // nil for a table in memory
 }
 
-// NewResolver checks the settings, reads the keys and opens the table.
-func NewResolver(cfg *config.Resolver, log zerolog.Logger) (*Resolver, error) {
-	trust, err := cfg.Trust()
-	if err != nil {
-		return nil, err
-	}
+// Settings describe a resolver.
+type Settings struct {
+	Name, Parent ndn.Name
+	Trust        resolve.Trust
+	// MaxEntries bounds the table. 0 stands for [resolve.DefaultEntries].
+	MaxEntries int
+	// Redis is the URL of the server that keeps the table, or empty.
+	Redis string
+}
+
+// NewResolver opens the table.
+func NewResolver(cfg Settings, log zerolog.Logger) (_ *Resolver, err error) {
 	r := &Resolver{driver: New(Stopwatch())}
-	node := resolve.NodeConfig{Name: cfg.Name, Parent: cfg.Parent, Trust: trust, Outlet: r.driver.Outlet(), Log: log}
+	node := resolve.NodeConfig{Name: cfg.Name, Parent: cfg.Parent, Trust: cfg.Trust, Outlet: r.driver.Outlet(), Log: log}
 	if limit := cmp.Or(cfg.MaxEntries, resolve.DefaultEntries); cfg.Redis == "" {
 		node.Table = resolve.NewMemoryTable(limit, unpredictable())
 	} else {
@@ -42,7 +49,7 @@ func NewResolver(cfg *config.Resolver, log zerolog.Logger) (*Resolver, error) {
 func (r *Resolver) Run(conn net.Conn) error { return r.driver.Run(conn, r.node) }
 
 // Stats returns the counters. Any goroutine may call it.
-func (r *Resolver) Stats() resolve.NodeStats { return r.node.Stats() }
+func (r *Resolver) Stats() control.NodeStats { return r.node.Stats() }
 
 // Close releases the table, once the last run has ended.
 func (r *Resolver) Close() {

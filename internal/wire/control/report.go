@@ -3,7 +3,6 @@ package control
 import (
 	"time"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
@@ -35,9 +34,9 @@ type Report struct {
 	// Drops has every reason, also those that have not occurred.
 	Drops map[string]uint64 `json:"drops"`
 
-	Cache      CacheReport   `json:"cache"`
-	Disk       *DiskReport   `json:"disk,omitempty"`
-	Resolution resolve.Stats `json:"resolution,omitzero"`
+	Cache      CacheReport     `json:"cache"`
+	Disk       *DiskReport     `json:"disk,omitempty"`
+	Resolution ResolutionStats `json:"resolution,omitzero"`
 }
 
 // A CacheReport describes the content store in memory.

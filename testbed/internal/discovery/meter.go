@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
 )
 
@@ -38,7 +38,7 @@ func levelMetric(level int, what string) result.Metric {
 // Counts are a router's counters that bear on resolution.
 type Counts struct {
 	Steered, Fallbacks, Control uint64
-	Resolution                  resolve.Stats
+	Resolution                  control.ResolutionStats
 }
 
 // A Meter measures one trial.

@@ -10,6 +10,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 	"github.com/ndnd-cached/ndnd-cached/internal/site"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/discovery"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/traffic"
@@ -83,7 +84,7 @@ func (b *bench) awaitResolution() error {
 				return err
 			}
 			agent := status.Resolution.Agent
-			if agent != nil && !slices.ContainsFunc(agent.Levels, func(l resolve.LevelStats) bool { return !l.Registered }) {
+			if agent != nil && !slices.ContainsFunc(agent.Levels, func(l control.LevelStats) bool { return !l.Registered }) {
 				return nil
 			}
 			select {

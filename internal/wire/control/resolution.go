@@ -1,9 +1,9 @@
-package resolve
+package control
 
 import "github.com/ndnd-cached/ndnd-cached/ndn"
 
-// Stats is a snapshot of all that one process does for resolution.
-type Stats struct {
+// ResolutionStats is a snapshot of all that one process does for resolution.
+type ResolutionStats struct {
 	// Agent is nil unless the process is a router that takes part.
 	Agent     *AgentStats `json:"agent,omitempty"`
 	Resolvers []NodeStats `json:"resolvers,omitempty"`
