@@ -13,8 +13,8 @@ import (
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netns"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/site"
 	"github.com/ndnd-cached/ndnd-cached/testbed"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/site"
 )
 
 // isolate returns a function that runs another in a new network namespace, which has only loopback.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"io"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/site"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/site"
 )
 
 // SiteCommand is the argument with which [Experiment.Run] starts [Options.Program] on other hosts.

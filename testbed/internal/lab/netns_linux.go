@@ -11,7 +11,7 @@ import (
 	"github.com/vishvananda/netns"
 	"golang.org/x/sys/unix"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/site"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/site"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/site"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/site"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
 )
 

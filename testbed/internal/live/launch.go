@@ -9,7 +9,7 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
-	"github.com/ndnd-cached/ndnd-cached/internal/site"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/site"
 )
 
 // A launch is what a router will start with. Relative paths in its settings lie

@@ -11,10 +11,10 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/site"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/lab"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/scenario"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/site"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/traffic"
 )

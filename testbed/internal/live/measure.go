@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
-	"github.com/ndnd-cached/ndnd-cached/internal/site"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/site"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/traffic"
 )

@@ -9,10 +9,10 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
-	"github.com/ndnd-cached/ndnd-cached/internal/site"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/discovery"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/site"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/traffic"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/workload"
 )
