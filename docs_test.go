@@ -40,7 +40,7 @@ func TestTheManualHangsTogether(t *testing.T) {
 			t.Errorf("the README does not list %s", page)
 		}
 	}
-	for _, page := range append(pages, "README.md") {
+	for _, page := range append(pages, "README.md", "CONTRIBUTING.md") {
 		for _, match := range link.FindAllStringSubmatch(prose(t, page), -1) {
 			target := page
 			if match[1] != "" {

@@ -13,28 +13,20 @@ import (
 
 const module = "github.com/ndnd-cached/ndnd-cached/"
 
-// layer places a package in the order of docs/architecture.md. It may import its own layer and earlier ones.
-func layer(pkg string) int {
-	layers := [][]string{
-		{"internal/tlv", "internal/input/suggest", "internal/table/hashindex", "internal/table/hugepage"},
-		{"ndn"},
-		{"tags"},
-		{"metacache"},
-		{"policy"},
-		{"internal/table"},
-		{"internal/core"},
-		{"internal"},
-		{"fw"},
-		{"nrs"},
-		{"testbed"},
-		{"cli"},
+// folders is the order of docs/architecture.md. A folder may import itself and those before it.
+var folders = []string{
+	"internal/version", "internal/tlv", "internal/input", "ndn", "tags", "internal/table", "metacache", "policy",
+	"internal/core", "internal/wire", "internal/netio", "internal/disk", "internal/resolve", "internal/config", "internal/client",
+	"internal/testenv", "fw", "nrs", "testbed", "cli", "cmd", "scripts", "examples", "interop",
+}
+
+// place returns the position of a package's folder, which must have one.
+func place(t *testing.T, pkg string) int {
+	i := slices.IndexFunc(folders, func(folder string) bool { return strings.HasPrefix(pkg+"/", folder+"/") })
+	if i < 0 {
+		t.Errorf("%s is in no folder of the architecture", pkg)
 	}
-	for ; pkg != "."; pkg = path.Dir(pkg) {
-		if i := slices.IndexFunc(layers, func(l []string) bool { return slices.Contains(l, pkg) }); i >= 0 {
-			return i
-		}
-	}
-	return len(layers)
+	return i
 }
 
 // eachImport visits the imports of every file that is not a test.
@@ -61,16 +53,27 @@ func eachImport(t *testing.T, visit func(file, imported string)) {
 
 func TestImportsPointOneWay(t *testing.T) {
 	eachImport(t, func(file, imported string) {
-		if own, ok := strings.CutPrefix(imported, module); ok && layer(own) > layer(path.Dir(file)) {
+		if own, ok := strings.CutPrefix(imported, module); ok && place(t, own) > place(t, path.Dir(file)) {
 			t.Errorf("%s imports %s, which comes later", file, own)
 		}
 	})
 }
 
 func TestTheCoreDoesNoIO(t *testing.T) {
+	doesIO := []string{"os", "net", "syscall", module + "internal/input/textfile", module + "internal/input/tomlfile"}
 	eachImport(t, func(file, imported string) {
-		if layer(path.Dir(file)) <= layer("internal/core") && slices.Contains([]string{"os", "net", "syscall"}, imported) {
+		pure := place(t, path.Dir(file)) <= place(t, "internal/core") && !strings.HasPrefix(file, "internal/input/")
+		if pure && slices.Contains(doesIO, imported) {
 			t.Errorf("%s imports %s", file, imported)
 		}
 	})
+}
+
+func TestTheArchitectureHasARowForEachFolder(t *testing.T) {
+	page := prose(t, "docs/architecture.md")
+	for _, folder := range folders[:place(t, "cli")+1] {
+		if !strings.Contains(page, "\n| `"+folder+"` |") {
+			t.Errorf("docs/architecture.md has no row for %s", folder)
+		}
+	}
 }

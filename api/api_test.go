@@ -5,6 +5,8 @@
 package api_test
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"flag"
 	"maps"
 	"os"
@@ -61,5 +63,18 @@ func TestWhatWasReleasedStillHolds(t *testing.T) {
 				t.Errorf("%s promises: %s", listing, line)
 			}
 		}
+	}
+}
+
+func TestTheSampleOfDiskFormat1IsUnchanged(t *testing.T) {
+	files, _ := filepath.Glob("../internal/disk/testdata/format-1/*")
+	digest := sha256.New()
+	for _, file := range files {
+		content, err := os.ReadFile(file)
+		must(t, err)
+		digest.Write(content)
+	}
+	if got := hex.EncodeToString(digest.Sum(nil)); got != "8aa4b8104aa739c50d77ede4f5165eaf7f70572208e4f916086526208c8f3100" {
+		t.Errorf("the sample has changed, to digest %s; a new format gets a new sample", got)
 	}
 }
