@@ -47,6 +47,9 @@ type Face struct {
 	// MTU is the largest frame, above which a packet is fragmented. It is 0 on
 	// a stream, which carries frames up to [ndn.MaxPacketSize] and no fragments.
 	MTU int
+	// Down is true while the link carries nothing. Such a face is chosen only if no other works.
+	// Like the fields above, it changes only while the workers rest.
+	Down bool
 
 	congested atomic.Bool
 	sequence  atomic.Uint64
