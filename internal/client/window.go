@@ -1,60 +1,45 @@
 package client
 
-import (
-	"time"
+import "time"
 
-	"github.com/ndnd-cached/ndnd-cached/ndn"
-)
-
-const (
-	firstTimeout = time.Second
-	minTimeout   = 200 * time.Millisecond
-)
+// A deep queue that marks nothing would hold Interests until they expire. So the window stops
+// doubling when answers wait for longQueue, and halves when they wait for twice that.
+const longQueue = time.Second
 
 // A window paces a fetch like TCP: it doubles until the first sign of
 // congestion, then grows by one each round trip and halves at each further sign.
-// The timeout follows RFC 6298.
 type window struct {
 	current, threshold, limit float64
 	shrunk                    time.Time
-	roundTrip, variation      time.Duration
+	// shortest is the round trip without a queue.
+	shortest time.Duration
 }
 
 func newWindow(limit int) window {
-	return window{current: 1, threshold: float64(limit), limit: float64(limit)}
+	return window{current: 1, threshold: float64(limit), limit: float64(limit), shortest: time.Hour}
 }
 
 func (w *window) size() int { return int(w.current) }
 
-// grow takes the delay of an answer, which is a round trip only if its Interest was sent once.
-func (w *window) grow(delay time.Duration, sentOnce bool) {
-	step := 1.0
-	if w.current >= w.threshold {
-		step /= w.current
-	}
-	w.current = min(w.current+step, w.limit)
-	switch {
-	case !sentOnce:
-	case w.roundTrip == 0:
-		w.roundTrip, w.variation = delay, delay/2
+// answered takes the time at which the Interest was sent.
+func (w *window) answered(sent time.Time) {
+	w.shortest = min(w.shortest, time.Since(sent))
+	switch queued := time.Since(sent) - w.shortest; {
+	case queued > longQueue && w.size() == 1: // a lone Interest makes no queue: the path has grown
+		w.shortest, w.threshold = time.Since(sent), w.limit
+	case queued > 2*longQueue:
+		w.shrink(sent)
+	case queued > longQueue || w.current >= w.threshold:
+		w.current = min(w.current+1/w.current, w.limit)
 	default:
-		w.variation += ((w.roundTrip - delay).Abs() - w.variation) / 4
-		w.roundTrip += (delay - w.roundTrip) / 8
+		w.current = min(w.current+1, w.limit)
 	}
 }
 
 // shrink reacts once to all the Interests that were in flight together.
 func (w *window) shrink(sent time.Time) {
-	if !sent.Before(w.shrunk) {
+	if w.current > 1 && !sent.Before(w.shrunk) {
 		w.current = max(w.current/2, 1)
 		w.threshold, w.shrunk = w.current, time.Now()
 	}
-}
-
-func (w *window) timeout(earlierTries int) time.Duration {
-	base := firstTimeout
-	if w.roundTrip != 0 {
-		base = max(w.roundTrip+4*w.variation, minTimeout)
-	}
-	return min(base<<min(earlierTries, 5), ndn.DefaultLifetime)
 }
