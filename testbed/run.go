@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"runtime"
 
+	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/lab"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/live"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
@@ -24,6 +25,9 @@ func (e *Experiment) Run(ctx context.Context, o Options) (*Results, error) {
 	}
 	if routers := len(e.plan.Graph.Routers()); routers > live.MaxRouters {
 		return nil, fmt.Errorf("the topology has %d routers, and a testbed runs at most %d; simulate it instead", routers, live.MaxRouters)
+	}
+	if e.plan.Foresees() {
+		return nil, e.plan.Locate(tomlfile.KeyErrorf("replacement", "%s must know the requests to come, which no daemon does; use sim", scenario.Belady))
 	}
 	l, err := e.openLab(ctx, o)
 	if err != nil {

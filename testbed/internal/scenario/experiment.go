@@ -67,7 +67,7 @@ func (e *Experiment) planSweep() error {
 		return err
 	}
 	e.Combinations = e.Sweep(policies, variants)
-	return nil
+	return e.checkForesight()
 }
 
 // policies pairs each placement with each replacement, under their canonical names.
@@ -75,31 +75,40 @@ func (e *Experiment) policies() ([]result.Combination, error) {
 	if err := cmp.Or(filled("policy", e.Policy), filled("replacement", e.Replacement)); err != nil {
 		return nil, err
 	}
-	var chosen []policy.Choice
 	var pairs []result.Combination
 	for _, placement := range e.Policy {
+		if strings.EqualFold(placement, Belady) {
+			return nil, tomlfile.KeyErrorf("policy", "%q is a replacement, not a policy: choose it as the replacement of a policy such as lce", placement)
+		}
 		if _, err := policy.Choose(placement, ""); err != nil {
 			return nil, &tomlfile.KeyError{Key: "policy", Err: err}
 		}
 		for _, replacement := range e.Replacement {
-			choice, err := policy.Choose(placement, replacement)
+			pair, err := pairOf(placement, replacement)
 			if err != nil {
 				return nil, &tomlfile.KeyError{Key: "replacement", Err: err}
 			}
-			if !slices.Contains(chosen, choice) {
-				chosen, pairs = append(chosen, choice), append(pairs, pairOf(choice))
+			if !slices.ContainsFunc(pairs, func(other result.Combination) bool { return other.String() == pair.String() }) {
+				pairs = append(pairs, pair)
 			}
 		}
 	}
 	return pairs, nil
 }
 
-func pairOf(choice policy.Choice) result.Combination {
+func pairOf(placement, replacement string) (result.Combination, error) {
+	foresees := strings.EqualFold(replacement, Belady)
+	if foresees {
+		replacement = ""
+	}
+	choice, err := policy.Choose(placement, replacement)
 	pair := result.Combination{Policy: choice.Placement(), Replacement: choice.Replacement()}
 	if pair.Replacement == "" {
 		pair.Replacement = placementName(pair.Policy)
+	} else if foresees {
+		pair.Replacement = Belady
 	}
-	return pair
+	return pair, err
 }
 
 func placementName(placement string) string {

@@ -26,7 +26,7 @@ func (s *Scenario) flags() []Flag {
 	return slices.Concat([]Flag{
 		{"topology", "`NETWORK`: line:N, tree:AxL or a file (default line:4)", "topology.source", plain(&t.Source)},
 		{"policy", "policies `A,B`, each NAME[:SETTING=VALUE]; see the policies command", "policy", textual(&s.Policy)},
-		{"replacement", "replacements `A,B` (default lru)", "replacement", textual(&s.Replacement)},
+		{"replacement", "replacements `A,B` (default lru); sim also has belady", "replacement", textual(&s.Replacement)},
 		{"capacity", "packets in each cache, as `K,L` (default 3,5,7,10)", "capacity", textual(&s.Capacity)},
 		{"capacity-per", "`WHAT` has that capacity: each router, or the network in all", "capacity_per", plain(&s.CapacityPer)},
 		{"contents", "`N` objects in the catalogue (default 100)", "contents", plain(&s.Contents)},

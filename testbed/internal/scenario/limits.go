@@ -93,5 +93,5 @@ func (e *Experiment) Footprint() float64 {
 		}
 		packets += float64(held)
 	}
-	return packets * float64(e.packetSize()+entryOverhead)
+	return packets*float64(e.packetSize()+entryOverhead) + e.foresight()
 }

@@ -68,7 +68,7 @@ func (t Trial) Router(node int) config.Daemon {
 	c, cfg := t.Combination(), config.Default()
 	cfg.Seed, cfg.TraceID = int64(t.derive("router", node)>>1|1), uint32(node+1)
 	cfg.Cache.Policy, cfg.Cache.Centrality = c.Policy, t.betweenness()[node]
-	if c.Replacement != placementName(c.Policy) {
+	if c.Replacement != placementName(c.Policy) && c.Replacement != Belady {
 		cfg.Cache.Replacement = c.Replacement
 	}
 	cfg.Cache.Capacity = min(t.sized.Capacity(node, c.Capacity), config.MaxCapacity)

@@ -32,7 +32,7 @@ func Run(ctx context.Context, t scenario.Trial, progress func(ended int)) (resul
 	}
 	defer s.hosts.Close()
 	s.build()
-	for _, attach := range []func() error{s.attachPersistence, s.attachResolution} {
+	for _, attach := range []func() error{s.attachPersistence, s.attachResolution, func() error { return s.attachBelady(ctx) }} {
 		if err := attach(); err != nil {
 			return result.Run{}, err
 		}

@@ -36,8 +36,21 @@ func NewCatalogue(t scenario.Trial) *Catalogue {
 	return c
 }
 
+// packets returns how many carry an object.
+func (c *Catalogue) packets(r *workload.Request) int {
+	if c.whole {
+		return 1
+	}
+	return r.Segments
+}
+
+// producer returns which of them, from 0, has an object.
+func (c *Catalogue) producer(r *workload.Request) int {
+	return workload.Producer(r.Object, len(c.prefixes), c.seed)
+}
+
 func (c *Catalogue) appendName(dst []byte, r *workload.Request, segment int) ndn.Name {
-	dst = append(dst, c.prefixes[workload.Producer(r.Object, len(c.prefixes), c.seed)]...)
+	dst = append(dst, c.prefixes[c.producer(r)]...)
 	dst = tlv.Append(dst, uint32(ndn.Generic), strconv.AppendUint(c.number[:0], r.Object, 10))
 	if c.segmented {
 		dst = tlv.AppendNumber(dst, uint32(ndn.Version), uint64(r.Size))

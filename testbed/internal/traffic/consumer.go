@@ -13,6 +13,8 @@ type fetch struct {
 	workload.Request
 	began  time.Duration
 	counts bool
+	// first is the number of its first Interest among those of the trial.
+	first int
 	// asked counts the segments asked for, and waiting those of them that are pending.
 	asked, waiting int
 	lost, nacked   bool
@@ -25,6 +27,7 @@ func (h *Hosts) advance(now time.Duration, f *fetch) {
 		w.fetch, w.tries, w.name = f, 0, h.catalogue.appendName(w.name[:0], &f.Request, f.asked)
 		f.waiting++
 		h.add(w)
+		h.notifyAsked(f.first+f.asked, w.name)
 		h.express(w)
 	}
 	if f.waiting == 0 {
@@ -45,6 +48,7 @@ func (h *Hosts) express(w *wait) {
 // settle ends the wait for a segment, which is no longer pending.
 func (h *Hosts) settle(now time.Duration, w *wait) {
 	f := w.fetch
+	h.notifySettled(w.name)
 	h.waits.put(w)
 	f.waiting--
 	h.advance(now, f)

@@ -30,6 +30,7 @@ type Hosts struct {
 	arrival  *network.Alarm
 	// started and active count requests, of which total are to be made.
 	started, active, total int
+	interests              int // that the started requests need
 	err                    error
 	lastData               time.Duration
 	fed, starved           bool
@@ -140,10 +141,9 @@ func (h *Hosts) begin(now time.Duration) {
 	h.started++
 	h.active++
 	f := h.fetches.get()
-	*f = fetch{Request: h.upcoming, began: now, counts: h.Measuring()}
-	if h.trial.Disk.WholeObjects {
-		f.Segments = 1
-	}
+	*f = fetch{Request: h.upcoming, began: now, counts: h.Measuring(), first: h.interests}
+	f.Segments = h.catalogue.packets(&f.Request)
+	h.interests += f.Segments
 	h.advance(now, f)
 }
 

@@ -1,6 +1,7 @@
 package traffic
 
 import (
+	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/workload"
 )
@@ -9,6 +10,10 @@ import (
 type Observer struct {
 	// Begin is called just before the first request that counts.
 	Begin func()
+	// Asked hears of each Interest but for retransmissions, also in the warm-up, with
+	// its number among those of [Foresee]. Settled hears when the wait for it has ended.
+	Asked   func(number int, name ndn.Name)
+	Settled func(name ndn.Name)
 	// Data hears of each Data that counts: for which request, at which consumer's
 	// node, and from which router's cache, or -1 for a producer.
 	Data func(r *workload.Request, consumer, source int)
@@ -23,6 +28,22 @@ func (h *Hosts) notifyBegin() {
 	for _, o := range h.observers {
 		if o.Begin != nil {
 			o.Begin()
+		}
+	}
+}
+
+func (h *Hosts) notifyAsked(number int, name ndn.Name) {
+	for i := range h.observers {
+		if asked := h.observers[i].Asked; asked != nil {
+			asked(number, name)
+		}
+	}
+}
+
+func (h *Hosts) notifySettled(name ndn.Name) {
+	for i := range h.observers {
+		if settled := h.observers[i].Settled; settled != nil {
+			settled(name)
 		}
 	}
 }
