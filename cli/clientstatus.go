@@ -97,6 +97,7 @@ func summaryRows(r control.Report) []string {
 	}
 	others := map[string]uint64{
 		"refreshes": r.Cache.Refreshes, "steered": r.Steered, "fallbacks": r.Fallbacks, "control": r.Control, "bad_tags": r.BadTags,
+		"link_repeated": r.LinkRepeated, "link_unprotected": r.LinkUnprotected,
 	}
 	if counts := nonZeroCounts(others); counts != "" {
 		rows = append(rows, "Other\t"+counts)

@@ -37,6 +37,8 @@ const (
 	DropSendQueue
 	DropWorkerQueue
 	DropFaceLimit
+	DropLinkLost
+	DropLinkDuplicate
 	drops
 )
 
@@ -44,7 +46,7 @@ const (
 func (d Drop) String() string {
 	return [drops]string{
 		"malformed", "scope", "hop_limit", "loop", "no_route", "pit_full", "unsolicited", "stray_nack",
-		"reassembly", "too_large", "send_queue", "worker_queue", "face_limit",
+		"reassembly", "too_large", "send_queue", "worker_queue", "face_limit", "link_lost", "link_duplicate",
 	}[d]
 }
 
@@ -62,6 +64,8 @@ type Counters struct {
 	// Control counts the packets of name resolution that left on non-local faces.
 	Control uint64
 	BadTags uint64
+	// Repeated counts the frames that reliable links sent again, and Unprotected those that they had no room to keep.
+	Repeated, Unprotected uint64
 	// Drops is indexed by [Drop].
 	Drops [drops]uint64
 }
@@ -77,6 +81,8 @@ func (c *Counters) add(d *Counters) {
 	c.Fallbacks += d.Fallbacks
 	c.Control += d.Control
 	c.BadTags += d.BadTags
+	c.Repeated += d.Repeated
+	c.Unprotected += d.Unprotected
 	for reason, n := range d.Drops {
 		c.Drops[reason] += n
 	}

@@ -47,6 +47,8 @@ type Face struct {
 	// MTU is the largest frame, above which a packet is fragmented. It is 0 on
 	// a stream, which carries frames up to [ndn.MaxPacketSize] and no fragments.
 	MTU int
+	// Reliable turns on NDNLPv2 link reliability: frames are repeated until the peer acknowledges them.
+	Reliable bool
 	// Down is true while the link carries nothing. Such a face is chosen only if no other works.
 	// Like the fields above, it changes only while the workers rest.
 	Down bool
@@ -55,6 +57,7 @@ type Face struct {
 	sequence  atomic.Uint64
 	workers   []faceShard
 	routes    map[string]struct{} // the FIB prefixes that lead here
+	link      reliableLink
 }
 
 // faceShard is one worker's state of a face, on cache lines of its own.

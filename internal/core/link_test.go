@@ -104,13 +104,6 @@ func TestReassemblySurvivesDisorderLossAndLies(t *testing.T) {
 	})
 }
 
-func TestAReliableLinkIsAcknowledged(t *testing.T) {
-	r := newRig(t, 1)
-	sequence := []byte{1, 2, 3, 4, 5, 6, 7, 8}
-	r.P.sendWire(tlv.Append(nil, tlv.LpPacket, tlv.Append(nil, tlv.TxSequence, sequence)))
-	equalBytes(t, "reply", r.P.inbox[0], tlv.Append(nil, tlv.LpPacket, tlv.Append(nil, tlv.Ack, sequence)))
-}
-
 func TestTagsStayBetweenRoutersThatUseThem(t *testing.T) {
 	eachWorkerCount(t, func(t *testing.T, r *rig) {
 		r.change(func(s *core.Settings) { s.Rules[0].Policy = choose(t, "marking", "") })
@@ -149,6 +142,8 @@ func FuzzPipeline(f *testing.F) {
 	}
 	f.Add(script, uint8(0))
 	f.Add(script, uint8(7))
+	reliably := numbered(1, 1, interest.Append(nil))
+	f.Add(slices.Concat([]byte{1, byte(len(reliably))}, reliably, script), uint8(16))
 	f.Fuzz(func(t *testing.T, script []byte, variant uint8) {
 		r := newRig(t, 1+int(variant&1))
 		r.change(func(s *core.Settings) {
@@ -157,6 +152,7 @@ func FuzzPipeline(f *testing.F) {
 		})
 		peers := []*peer{r.A, r.B, r.P, r.app("app")}
 		r.B.MTU, peers[3].LocalFields = 64, true
+		r.B.Reliable, r.P.Reliable = variant&16 != 0, variant&16 != 0
 		r.route("/", r.B, 1)
 		for len(script) >= 2 {
 			wire := script[2:min(2+int(script[1]), len(script))]

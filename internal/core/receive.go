@@ -58,8 +58,8 @@ func (w *Worker) onIncomingFrame(p *packet, face *Face, sender uint64, wire []by
 		w.Malformed(face, err)
 		return false
 	}
-	if p.frame.HasTxSequence && face.MTU != 0 {
-		w.acknowledge(face, p.frame.TxSequence)
+	if (p.frame.HasTxSequence || face.Reliable) && !w.receiveReliably(face, sender, &p.frame, wire) {
+		return false
 	}
 	if len(p.frame.Fragment) == 0 || p.frame.FragCount > 1 && !w.reassemble(p, sender) {
 		return false

@@ -1,9 +1,7 @@
 package core
 
 import (
-	"encoding/binary"
-
-	"github.com/ndnd-cached/ndnd-cached/internal/tlv"
+	"github.com/ndnd-cached/ndnd-cached/internal/core/reliable"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
@@ -20,8 +18,13 @@ func (w *Worker) send(to *Face, from FaceID, name ndn.Name, f *ndn.Frame) {
 		f.CongestionMark = 1
 	}
 	w.header = f.AppendHeader(w.header[:0])
+	room := to.MTU
+	if to.Reliable {
+		w.beginReliably(f)
+		room -= reliable.Overhead
+	}
 	switch size := len(w.header) + len(f.Fragment); {
-	case to.MTU != 0 && size > to.MTU:
+	case to.MTU != 0 && size > room:
 		w.sendFragments(to, f)
 	case size > ndn.MaxPacketSize:
 		w.sendShed(to, f)
@@ -31,8 +34,16 @@ func (w *Worker) send(to *Face, from FaceID, name ndn.Name, f *ndn.Frame) {
 }
 
 func (w *Worker) transmit(to *Face, payload []byte) {
-	to.workers[w.id].OutBytes += uint64(len(w.header) + len(payload))
-	to.Port.Send(w.id, w.header, payload)
+	if to.Reliable {
+		w.transmitReliably(to, payload)
+	} else {
+		w.emit(to, w.header, payload)
+	}
+}
+
+func (w *Worker) emit(to *Face, header, payload []byte) {
+	to.workers[w.id].OutBytes += uint64(len(header) + len(payload))
+	to.Port.Send(w.id, header, payload)
 }
 
 // sendShed drops headers, least important first, until the frame fits a stream.
@@ -81,12 +92,8 @@ func (w *Worker) fragmentRoom(to *Face, f *ndn.Frame, payload []byte) int {
 	widest := *f
 	widest.Fragment, widest.FragIndex, widest.FragCount = payload, maxFragments-1, maxFragments
 	w.header = widest.AppendHeader(w.header[:0])
+	if to.Reliable {
+		return to.MTU - len(w.header) - reliable.FragmentOverhead
+	}
 	return to.MTU - len(w.header)
-}
-
-// acknowledge answers a sender that uses NDNLPv2 link reliability, so that it does not repeat itself.
-func (w *Worker) acknowledge(to *Face, txSequence uint64) {
-	w.header = tlv.AppendHeader(w.header[:0], tlv.LpPacket, tlv.Size(tlv.Ack, 8))
-	w.header = binary.BigEndian.AppendUint64(tlv.AppendHeader(w.header, tlv.Ack, 8), txSequence)
-	w.transmit(to, nil)
 }

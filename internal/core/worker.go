@@ -26,6 +26,7 @@ type Worker struct {
 	pit          pit.Table
 	deadNonces   pit.DeadNonces
 	reassembler  reassembler
+	links        linkWatch
 	prefixCounts [maxDepth + 1]int
 	pending      int // as MaxPending counts
 	tier         Tier
@@ -67,6 +68,7 @@ func newWorker(r *Router, id int) *Worker {
 	return &Worker{
 		router: r, id: id,
 		store:      store.New(&r.budget, store.Share{}),
+		links:      linkWatch{due: Never},
 		outgoing:   make([]*Batch, r.config.Workers),
 		policyRand: rand.New(rand.NewChaCha8(r.derive("policy", id))),
 		nonces:     rand.NewChaCha8(r.derive("nonce", id)),
@@ -108,12 +110,15 @@ func (w *Worker) dispatch(p *packet, claimed []pit.Downstream) {
 }
 
 // Deadline returns when [Worker.Expire] next has work, or [Never].
-func (w *Worker) Deadline() Time { return min(w.pit.Deadline(), w.reassembler.deadline()) }
+func (w *Worker) Deadline() Time { return min(w.pit.Deadline(), w.reassembler.deadline(), w.links.due) }
 
 // Expire runs the timers that are due.
 func (w *Worker) Expire(now Time) {
 	w.now = now
 	w.Dropped(DropReassembly, w.reassembler.expire(now))
+	if w.links.due <= now {
+		w.expireLinks()
+	}
 	for e := w.pit.Due(now); e != nil; e = w.pit.Due(now) {
 		if e.Patience != 0 && w.expiry(e) > now {
 			w.onStageFailed(e)

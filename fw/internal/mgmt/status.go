@@ -38,6 +38,7 @@ func (s *Service) Report() control.Report {
 		ReassemblyBytes: status.ReassemblyBytes, Packets: packets(status.Traffic), InBytes: status.InBytes, OutBytes: status.OutBytes,
 		Satisfied: status.Satisfied, Unsatisfied: status.Unsatisfied, Steered: status.Steered, Fallbacks: status.Fallbacks,
 		Control: status.Control, BadTags: status.BadTags, Drops: map[string]uint64{},
+		LinkRepeated: status.Repeated, LinkUnprotected: status.Unprotected,
 		Cache: cacheReport(status, settings), Resolution: s.resolution(),
 	}
 	for reason, count := range status.Drops {

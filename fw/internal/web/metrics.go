@@ -86,6 +86,8 @@ func (m scrape) pipeline(s *snapshot) {
 	ended(float64(s.Satisfied), "satisfied")
 	ended(float64(s.Unsatisfied), "unsatisfied")
 	m.counter("bad_tags_total", "Caching tags that were malformed or out of bounds.")(float64(s.BadTags))
+	m.counter("link_repeated_total", "Frames that reliable links sent again.")(float64(s.Repeated))
+	m.counter("link_unprotected_total", "Frames that reliable links sent but had no room to keep.")(float64(s.Unprotected))
 	m.counter("refreshes_total", "Interests that a caching policy added.")(float64(s.Refreshes))
 	m.gauge("fib_entries", "Prefixes in the FIB.")(float64(s.FIBEntries))
 	m.gauge("pit_entries", "Entries in the PIT.")(float64(s.PITEntries))

@@ -31,6 +31,9 @@ type Report struct {
 	// Control counts the packets of name resolution that left on non-local faces.
 	Control uint64 `json:"control"`
 	BadTags uint64 `json:"bad_tags"`
+	// LinkRepeated counts the frames that reliable links sent again, and LinkUnprotected those that they had no room to keep.
+	LinkRepeated    uint64 `json:"link_repeated"`
+	LinkUnprotected uint64 `json:"link_unprotected"`
 	// Drops has every reason, also those that have not occurred.
 	Drops map[string]uint64 `json:"drops"`
 
