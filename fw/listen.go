@@ -17,7 +17,7 @@ func faceSettings(cfg *Config) face.Settings {
 	return face.Settings{
 		MaxOnDemand: cfg.Limits.OnDemandFaces, SendQueue: int(cfg.Limits.SendQueueBytes),
 		IdleTimeout: time.Duration(cfg.Faces.IdleTimeout), UDPMTU: cfg.Faces.UDPMTU, NoOffload: !cfg.Faces.UDPOffload,
-		Marking: cfg.Faces.CongestionMarking, Trusted: cfg.Faces.TrustTags,
+		Marking: cfg.Faces.CongestionMarking, Reliable: cfg.Faces.Reliability, Trusted: cfg.Faces.TrustTags,
 	}
 }
 

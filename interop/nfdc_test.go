@@ -62,7 +62,7 @@ func TestNfdcManagesFacesAndRoutes(t *testing.T) {
 	id := regexp.MustCompile(`id=(\d+)`).FindStringSubmatch(h.run("nfdc face create "+tcp, "face-created"))[1]
 	h.run("nfdc face show "+id, "remote="+tcp)
 	h.run("nfdc face list scheme udp4", `^faceid=\d+ remote=`+peer.udp+`.*non-local permanent.*\n$`)
-	h.refused("nfdc face create "+peer.udp+" reliability on", "406")
+	h.run("nfdc face create "+peer.udp+" reliability on", "face-updated", "reliability=on")
 
 	h.run("nfdc route add /a "+peer.udp+" cost 7", "route-add-accepted prefix=/a .*origin=static cost=7 flags=child-inherit expires=never")
 	h.run("nfdc route add /a/b "+id+" origin nlsr expires 600000", "origin=nlsr .*expires=600000ms")

@@ -15,6 +15,7 @@ type Faces struct {
 	UDPOffload        bool              `toml:"udp_offload"`
 	IdleTimeout       tomlfile.Duration `toml:"idle_timeout"`
 	CongestionMarking bool              `toml:"congestion_marking"`
+	Reliability       bool              `toml:"reliability"`
 	// TrustTags lists the subnets whose tags are believed. If it is left out, all are.
 	TrustTags []netip.Prefix `toml:"trust_tags"`
 }

@@ -41,6 +41,7 @@ type Info struct {
 	Down        bool
 	MTU         int
 	LocalFields bool
+	Reliable    bool
 	Marking
 	// ExpiresIn is the time until the face is next checked for idleness, or 0 if it never is.
 	ExpiresIn time.Duration
@@ -51,6 +52,7 @@ type Info struct {
 type Options struct {
 	Persistency *Persistency
 	LocalFields *bool
+	Reliable    *bool
 	// MTU is ignored on a face that does not fragment, and capped at what the link allows.
 	MTU                 *int
 	CongestionMarking   *bool
@@ -98,6 +100,7 @@ func (f *face) check(o Options) error {
 func (f *face) apply(o Options) {
 	set(&f.persistency, o.Persistency)
 	set(&f.LocalFields, o.LocalFields)
+	set(&f.Reliable, o.Reliable)
 	set(&f.congestion.Enabled, o.CongestionMarking)
 	set(&f.congestion.Interval, o.MarkingInterval)
 	set(&f.congestion.Threshold, o.CongestionThreshold)
@@ -116,7 +119,7 @@ func set[T any](field, value *T) {
 func (f *face) info() Info {
 	info := Info{
 		ID: f.ID, URI: f.uri, LocalURI: f.localURI, Local: f.Local, Link: f.Link, Persistency: f.persistency,
-		Down: f.down, MTU: f.MTU, LocalFields: f.LocalFields, Marking: f.congestion.Marking,
+		Down: f.down, MTU: f.MTU, LocalFields: f.LocalFields, Reliable: f.Reliable, Marking: f.congestion.Marking,
 	}
 	if f.expires() {
 		info.ExpiresIn = max(time.Until(f.idleCheck), time.Millisecond)

@@ -39,6 +39,8 @@ type Settings struct {
 	UDPMTU      int
 	NoOffload   bool
 	Marking     bool
+	// Reliable turns on link reliability for the faces that send datagrams to one peer.
+	Reliable bool
 	// Trusted lists the subnets whose tags are believed. If nil, all are.
 	Trusted []netip.Prefix
 }
@@ -152,6 +154,7 @@ func (t *Table) add(f *face, sink engine.Sink, o Options) (Info, error) {
 	}
 	f.Port, f.IgnoreTags = t.engine.NewPort(sink), !t.trusts(f.peer)
 	f.congestion.Marking = Marking{Enabled: t.settings.Marking, Interval: 100 * time.Millisecond, Threshold: 65536}
+	f.Reliable = t.settings.Reliable && f.MTU != 0 && f.Link == core.PointToPoint
 	f.apply(o)
 	t.faces[f.ID] = f
 	t.count(f, 1)

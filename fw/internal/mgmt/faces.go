@@ -20,7 +20,7 @@ func (s *Service) createFace(c *command) (*control.Parameters, error) {
 	if c.URI == nil {
 		return nil, refuse(control.BadRequest, "Uri is missing")
 	}
-	options, err := c.faceOptions(control.Unsupported)
+	options, err := c.faceOptions()
 	if err != nil {
 		return nil, err
 	}
@@ -43,7 +43,7 @@ func (s *Service) createFace(c *command) (*control.Parameters, error) {
 }
 
 func (s *Service) updateFace(c *command) (*control.Parameters, error) {
-	options, err := c.faceOptions(control.Conflict)
+	options, err := c.faceOptions()
 	if err != nil {
 		return nil, err
 	}
@@ -71,19 +71,16 @@ func (s *Service) destroyFace(c *command) (*control.Parameters, error) {
 	return &control.Parameters{FaceID: c.FaceID}, nil
 }
 
-// faceOptions refuses what no face can do with the given status, which differs between the commands.
-func (c *command) faceOptions(unsupported control.Status) (face.Options, error) {
+func (c *command) faceOptions() (face.Options, error) {
 	flag, err := c.switches()
 	switch {
 	case err != nil:
 		return face.Options{}, err
-	case control.Or(flag(control.Reliability), false):
-		return face.Options{}, refuse(unsupported, "link reliability is not supported; use TCP on a lossy link")
 	case control.Or(c.Persistency, 0) > control.Permanent:
 		return face.Options{}, refuse(control.BadRequest, "FacePersistency is unknown")
 	}
 	o := face.Options{
-		LocalFields: flag(control.LocalFields), CongestionMarking: flag(control.CongestionMarking),
+		LocalFields: flag(control.LocalFields), Reliable: flag(control.Reliability), CongestionMarking: flag(control.CongestionMarking),
 		MarkingInterval: c.MarkingInterval, CongestionThreshold: saturate(c.CongestionThreshold), MTU: saturate(c.MTU),
 	}
 	if c.Persistency != nil {
@@ -112,7 +109,7 @@ func describe(info face.Info) control.Face {
 	f := control.Face{
 		ID: uint64(info.ID), URI: info.URI, LocalURI: info.LocalURI,
 		Persistency: control.Persistency(info.Persistency), Link: uint64(info.Link),
-		Flags: control.LocalFields.If(info.LocalFields) | control.CongestionMarking.If(info.Enabled),
+		Flags: control.LocalFields.If(info.LocalFields) | control.Reliability.If(info.Reliable) | control.CongestionMarking.If(info.Enabled),
 	}
 	if info.Local {
 		f.Scope = control.Local
