@@ -4,6 +4,7 @@ import (
 	"encoding"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/input/suggest"
 	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
@@ -42,11 +43,22 @@ func (s *Scenario) flags() []Flag {
 		{"delay", "one-way `TIME` of every link, like 5ms", "topology.delay", optional[tomlfile.Duration](&t.Delay)},
 		{"bandwidth", "`RATE` of every link, like 10Mbps", "topology.rate", optional[topology.Rate](&t.Rate)},
 		{"loss", "`SHARE` of packets that every link loses, like 1%", "topology.loss", optional[topology.Loss](&t.Loss)},
+		{"reliability", "link reliability on every link: `on` or off", "topology.reliability", onOrOff(&t.Reliability)},
 	}, s.Persistence.flags(), s.Resolution.flags())
 }
 
 func plain[T string | int | float64](into *T) func(string) error {
 	return func(text string) error { return parse(into, text) }
+}
+
+func onOrOff(into *bool) func(string) error {
+	return func(text string) error {
+		i := slices.Index([]string{"off", "on", "false", "true"}, strings.ToLower(text))
+		if *into = i%2 == 1; i < 0 {
+			return fmt.Errorf("want on or off, not %q", text)
+		}
+		return nil
+	}
 }
 
 func textual(into encoding.TextUnmarshaler) func(string) error {

@@ -23,6 +23,8 @@ type Topology struct {
 	Jitter *tomlfile.Duration `toml:"jitter,omitempty"`
 	// Queue is what may wait for a link of limited rate, in each direction.
 	Queue tomlfile.Size `toml:"queue,omitempty"`
+	// Reliability makes every link repeat the frames that it loses.
+	Reliability bool `toml:"reliability,omitempty"`
 }
 
 const defaultQueue = 1_000_000
@@ -106,10 +108,13 @@ func (e *Experiment) Patience() time.Duration {
 	if e.Timeout != 0 {
 		return time.Duration(e.Timeout)
 	}
-	margin, slowest := time.Second, time.Duration(0)
+	margin, lossMargin, slowest := time.Second, 100*time.Millisecond, time.Duration(0)
+	if e.Topology.Reliability {
+		lossMargin = 2 * time.Second // for the links to repair the loss
+	}
 	for _, link := range e.Graph.Links {
 		if link.Loss > 0 {
-			margin = 100 * time.Millisecond
+			margin = lossMargin
 		}
 		if link.Rate > 0 {
 			slowest = max(slowest, time.Duration(8*float64(e.packetSize())/link.Rate*float64(time.Second)))

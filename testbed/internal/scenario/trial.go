@@ -72,7 +72,7 @@ func (t Trial) Router(node int) config.Daemon {
 		cfg.Cache.Replacement = c.Replacement
 	}
 	cfg.Cache.Capacity = min(t.sized.Capacity(node, c.Capacity), config.MaxCapacity)
-	cfg.Limits.CacheBytes = MaxFootprint
+	cfg.Limits.CacheBytes, cfg.Faces.Reliability = MaxFootprint, t.Topology.Reliability
 	return cfg
 }
 

@@ -16,7 +16,7 @@ const firstFace = 256
 type router struct {
 	*core.Router
 	worker *core.Worker
-	mtu    int
+	links  config.Faces
 	faces  map[int]*face // by neighbour
 	alarm  *network.Alarm
 	// companion is nil unless something runs beside the core.
@@ -32,14 +32,15 @@ type companion interface {
 func newRouter(cfg config.Daemon, clock *network.Clock) *router {
 	r := &router{
 		Router: core.New(core.Config{Workers: 1, Seed: uint64(cfg.Seed)}, cfg.Core()),
-		mtu:    cfg.Faces.UDPMTU, faces: map[int]*face{},
+		links:  cfg.Faces, faces: map[int]*face{},
 	}
 	r.worker, r.alarm = r.Workers()[0], clock.NewAlarm(r.onAlarm)
 	return r
 }
 
 func (r *router) connect(to topology.Hop, port core.Port) *face {
-	f := &face{Face: &core.Face{ID: core.FaceID(firstFace + len(r.faces)), Port: port, MTU: r.mtu}, router: r, to: to}
+	f := &face{Face: &core.Face{ID: core.FaceID(firstFace + len(r.faces)), Port: port}, router: r, to: to}
+	f.MTU, f.Reliable = r.links.UDPMTU, r.links.Reliability
 	r.AddFace(f.Face)
 	r.faces[to.Node] = f
 	return f

@@ -68,6 +68,15 @@ func New(t scenario.Trial, clock *network.Clock) (*Hosts, error) {
 
 // Attach connects a consumer or a producer: it sends to port, and receives through the result.
 func (h *Hosts) Attach(node int, port core.Port) network.Receiver {
+	if !h.trial.Topology.Reliability {
+		return h.attach(node, port)
+	}
+	end := h.clock.NewReliableEnd(port)
+	end.Host = h.attach(node, end)
+	return end
+}
+
+func (h *Hosts) attach(node int, port core.Port) network.Receiver {
 	index, isConsumer := slices.BinarySearch(h.consumers, node)
 	if !isConsumer {
 		return &producer{h, port}
