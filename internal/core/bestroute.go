@@ -37,7 +37,7 @@ func (BestRoute) retry(w *Worker, f *forwarding, hops []NextHop) {
 	var to *Face
 	earliest := Never
 	for _, hop := range hops {
-		if !eligible(f, hop.Face) {
+		if !eligible(f, hop.Face) || hop.Face.Down && !cheapest(hops, f).Down {
 			continue
 		}
 		out := w.pit.Out(f.entry, hop.Face.ID)

@@ -63,8 +63,9 @@ type Face struct {
 // faceShard is one worker's state of a face, on cache lines of its own.
 type faceShard struct {
 	Traffic
-	pending int
-	_       [56]byte
+	// pending counts its Interests as MaxPending does, and commands those of them for management.
+	pending, commands int
+	_                 [48]byte
 }
 
 // MarkCongested puts a congestion mark on the next packet sent. Any goroutine may call it.
@@ -85,7 +86,7 @@ func (r *Router) AddFace(f *Face) {
 	r.faces[f.ID], r.recent[f.ID%FaceID(len(r.recent))] = f, f
 }
 
-// RemoveFace forgets a face and its next hops. Its pending Interests just expire.
+// RemoveFace forgets a face and its next hops. Its pending Interests go when the timers next run.
 func (r *Router) RemoveFace(f *Face) {
 	if r.faces[f.ID] != f {
 		return
@@ -95,6 +96,11 @@ func (r *Router) RemoveFace(f *Face) {
 	}
 	delete(r.faces, f.ID)
 	r.recent[f.ID%FaceID(len(r.recent))] = nil
+	for id, w := range r.workers {
+		if f.workers[id].pending > 0 {
+			w.scheduleSweep()
+		}
+	}
 	traffic := f.Traffic()
 	r.workers[0].closedFaces.add(&traffic)
 }

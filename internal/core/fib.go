@@ -12,14 +12,26 @@ import (
 type NextHop struct {
 	Face *Face
 	Cost uint64
+	// Inherited is 0 for a prefix's own route, and grows with the distance to the
+	// shorter prefix that the route belongs to. At equal cost the lowest comes first.
+	Inherited int
+}
+
+func compareHops(a, b NextHop) int {
+	return cmp.Or(cmp.Compare(a.Cost, b.Cost), cmp.Compare(a.Inherited, b.Inherited))
 }
 
 // AddNextHop adds a next hop over a face of this router, or changes its cost.
 func (r *Router) AddNextHop(now Time, prefix ndn.Name, hop NextHop) {
 	hops, _ := r.fib.Get(prefix)
 	known := len(hops)
-	hops = append(without(hops, hop.Face), hop)
-	slices.SortStableFunc(hops, func(a, b NextHop) int { return cmp.Compare(a.Cost, b.Cost) })
+	hops = slices.Clone(hops)
+	if at := slices.IndexFunc(hops, func(h NextHop) bool { return h.Face == hop.Face }); at >= 0 {
+		hops[at] = hop
+	} else {
+		hops = append(hops, hop)
+	}
+	slices.SortStableFunc(hops, compareHops)
 	r.fib.Set(prefix, hops)
 	if hop.Face.routes == nil {
 		hop.Face.routes = map[string]struct{}{}

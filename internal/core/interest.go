@@ -67,8 +67,8 @@ func (w *Worker) onIncomingInterest(p *packet) {
 	w.onContentStoreMiss(p, f, key)
 }
 
-// prepare makes the changes that every router makes to an Interest: it lowers
-// the hop limit, adds a missing nonce, and strips a hint that has arrived.
+// prepare makes the changes that every router makes to an Interest: it lowers or
+// adds the hop limit, adds a missing nonce, and strips a hint that has arrived.
 // p.frame keeps the Interest as it came.
 func (w *Worker) prepare(p *packet) (*forwarding, pit.Key) {
 	f := &w.forwarding
@@ -81,6 +81,8 @@ func (w *Worker) prepare(p *packet) (*forwarding, pit.Key) {
 	changed := i.HasHopLimit || !i.HasNonce
 	if i.HasHopLimit {
 		i.HopLimit--
+	} else if limit := w.router.settings.DefaultHopLimit; limit > 0 {
+		i.HopLimit, i.HasHopLimit, changed = limit, true, true
 	}
 	if !i.HasNonce {
 		i.Nonce, i.HasNonce = w.newNonce(), true

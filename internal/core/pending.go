@@ -11,6 +11,9 @@ import (
 // weight is what an encoded Interest counts towards the limits.
 func weight(interest []byte) int { return (len(interest) + 511) / 512 }
 
+// commandReserve is the weight of Interests to management that a face may have pending whatever is full.
+const commandReserve = 32
+
 // hasRoomFor reports whether the limits allow f an in-record. A retransmission of the same size always fits.
 func (w *Worker) hasRoomFor(f *forwarding) bool {
 	need := weight(f.wire)
@@ -19,20 +22,25 @@ func (w *Worker) hasRoomFor(f *forwarding) bool {
 			need -= weight(w.pit.Interest(in))
 		}
 	}
-	s, shards := &w.router.settings, w.router.shards
+	s, shards, face := &w.router.settings, w.router.shards, &f.from.workers[w.id]
 	return need <= 0 ||
-		(w.pending+need-1)*shards < s.MaxPending && (f.from.workers[w.id].pending+need-1)*shards < s.MaxPendingPerFace
+		(w.pending+need-1)*shards < s.MaxPending && (face.pending+need-1)*shards < s.MaxPendingPerFace ||
+		face.commands+need <= commandReserve && isCommand(f.interest.Name)
 }
 
-func (w *Worker) charge(id FaceID, amount int) {
+func (w *Worker) charge(e *pit.Entry, id FaceID, amount int) {
 	w.pending += amount
 	if face := w.router.Face(id); face != nil {
-		face.workers[w.id].pending += amount
+		shard := &face.workers[w.id]
+		if shard.pending += amount; e.Command {
+			shard.commands += amount
+		}
 	}
 }
 
 func (w *Worker) insertEntry(name ndn.Name, key pit.Key) *pit.Entry {
 	e := w.pit.Insert(name, key)
+	e.Command = isCommand(name)
 	w.countPrefix(e, 1)
 	return e
 }
@@ -45,7 +53,7 @@ func (w *Worker) removeEntry(e *pit.Entry) {
 // account adds an entry to all that is derived from the PIT, or with sign -1 takes it away.
 func (w *Worker) account(e *pit.Entry, sign int) {
 	for in := range w.pit.Ins(e) {
-		w.charge(in.Face, sign*weight(w.pit.Interest(in)))
+		w.charge(e, in.Face, sign*weight(w.pit.Interest(in)))
 	}
 	w.countPrefix(e, sign)
 }
@@ -55,11 +63,11 @@ func (w *Worker) setInRecord(e *pit.Entry, from *Face, interest []byte, who *pit
 		w.removeInRecord(e, in)
 	}
 	w.pit.AddIn(e, interest).Downstream = *who
-	w.charge(from.ID, weight(interest))
+	w.charge(e, from.ID, weight(interest))
 }
 
 func (w *Worker) removeInRecord(e *pit.Entry, in *pit.In) {
-	w.charge(in.Face, -weight(w.pit.Interest(in)))
+	w.charge(e, in.Face, -weight(w.pit.Interest(in)))
 	w.pit.RemoveIn(e, in)
 }
 

@@ -58,6 +58,8 @@ type Settings struct {
 	Regions []ndn.Name
 	// TraceID is what [TraceSource] reports for Data that this router's cache serves.
 	TraceID uint64
+	// DefaultHopLimit, if not 0, is given to the Interests that come without a hop limit.
+	DefaultHopLimit uint8
 
 	// MaxPending and MaxPendingPerFace bound the Interests in the PIT. One
 	// counts once for each 512 bytes that it starts. Workers split both evenly.

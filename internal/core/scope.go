@@ -32,6 +32,11 @@ func IsControl(name ndn.Name) bool {
 	return at >= 0 && under(name[at:], marker)
 }
 
+// isCommand reports whether a name is for management, from this host or from a neighbour.
+func isCommand(name ndn.Name) bool {
+	return under(name, managementPrefix) || under(name, localhopPrefix+"\x08\x03nfd")
+}
+
 // uncached picks out the names that bypass both tiers, the policies and the
 // resolver, so that watching or resolving does not disturb a cache.
 func uncached(name ndn.Name) bool { return under(name, managementPrefix) || IsControl(name) }

@@ -28,6 +28,9 @@ func (r *Router) owner(hash uint64) int { return int(hash >> 32 * uint64(r.shard
 func (r *Router) reshard() {
 	for _, w := range r.workers {
 		w.store.MoveTo(func(key policy.Key) *store.Store { return r.workers[r.owner(uint64(key))].store })
+		if w.sweep.due != Never {
+			w.sweepDeparted()
+		}
 		for _, e := range slices.Collect(w.pit.All()) {
 			if owner := r.workers[r.owner(e.Hash)]; owner != w {
 				owner.account(w.pit.CopyTo(&owner.pit, e), 1)

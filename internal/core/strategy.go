@@ -41,12 +41,16 @@ func eligible(f *forwarding, to *Face) bool {
 	return (to != f.from || to.Link == AdHoc) && inScope(f.interest.Name, f.from, to)
 }
 
-// cheapest returns the face of the first eligible hop, or nil.
-func cheapest(hops []NextHop, f *forwarding) *Face {
+// cheapest returns the face of the first eligible hop, or nil. That is down only if all are.
+func cheapest(hops []NextHop, f *forwarding) (down *Face) {
 	for _, hop := range hops {
-		if eligible(f, hop.Face) {
+		switch {
+		case !eligible(f, hop.Face):
+		case !hop.Face.Down:
 			return hop.Face
+		case down == nil:
+			down = hop.Face
 		}
 	}
-	return nil
+	return down
 }

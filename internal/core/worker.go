@@ -29,6 +29,7 @@ type Worker struct {
 	links        linkWatch
 	prefixCounts [maxDepth + 1]int
 	pending      int // as MaxPending counts
+	sweep        sweep
 	tier         Tier
 	agent        Agent
 	outgoing     []*Batch // by destination
@@ -66,7 +67,7 @@ type scratch struct {
 
 func newWorker(r *Router, id int) *Worker {
 	return &Worker{
-		router: r, id: id,
+		router: r, id: id, sweep: sweep{due: Never},
 		store:      store.New(&r.budget, store.Share{}),
 		links:      linkWatch{due: Never},
 		outgoing:   make([]*Batch, r.config.Workers),
@@ -110,7 +111,9 @@ func (w *Worker) dispatch(p *packet, claimed []pit.Downstream) {
 }
 
 // Deadline returns when [Worker.Expire] next has work, or [Never].
-func (w *Worker) Deadline() Time { return min(w.pit.Deadline(), w.reassembler.deadline(), w.links.due) }
+func (w *Worker) Deadline() Time {
+	return min(w.pit.Deadline(), w.sweep.due, w.reassembler.deadline(), w.links.due)
+}
 
 // Expire runs the timers that are due.
 func (w *Worker) Expire(now Time) {
@@ -118,6 +121,9 @@ func (w *Worker) Expire(now Time) {
 	w.Dropped(DropReassembly, w.reassembler.expire(now))
 	if w.links.due <= now {
 		w.expireLinks()
+	}
+	if w.sweep.due <= now {
+		w.sweepDeparted()
 	}
 	for e := w.pit.Due(now); e != nil; e = w.pit.Due(now) {
 		if e.Patience != 0 && w.expiry(e) > now {

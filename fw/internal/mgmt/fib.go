@@ -20,7 +20,7 @@ func (s *Service) changeFIB(changes []rib.Change) {
 				case change.Remove:
 					r.RemoveNextHop(change.Prefix, f)
 				default:
-					r.AddNextHop(now, change.Prefix, core.NextHop{Face: f, Cost: change.Cost})
+					r.AddNextHop(now, change.Prefix, core.NextHop{Face: f, Cost: change.Cost, Inherited: change.Inherited})
 				}
 			}
 		})

@@ -51,7 +51,9 @@ type Change struct {
 	Prefix ndn.Name
 	Face   core.FaceID
 	Cost   uint64
-	Remove bool
+	// Inherited is as in [core.NextHop].
+	Inherited int
+	Remove    bool
 }
 
 // A Forwarder is what a table keeps up to date. It is called with the table

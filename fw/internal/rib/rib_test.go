@@ -24,8 +24,9 @@ type nextHop struct {
 
 // fib holds the cost of each next hop, and counts the changes.
 type fib struct {
-	costs   map[nextHop]uint64
-	changes int
+	costs     map[nextHop]uint64
+	inherited map[nextHop]int
+	changes   int
 }
 
 func (*fib) HasFace(id core.FaceID) bool { return id != closedFace }
@@ -36,13 +37,13 @@ func (f *fib) Update(_ Entry, changes []Change) {
 		if key := (nextHop{c.Prefix.String(), c.Face}); c.Remove {
 			delete(f.costs, key)
 		} else {
-			f.costs[key] = c.Cost
+			f.costs[key], f.inherited[key] = c.Cost, c.Inherited
 		}
 	}
 }
 
 func newTable(limit int) (*Table, *fib) {
-	f := &fib{costs: map[nextHop]uint64{}}
+	f := &fib{costs: map[nextHop]uint64{}, inherited: map[nextHop]int{}}
 	return New(f, limit), f
 }
 
@@ -177,4 +178,23 @@ func TestAChangeTouchesOnlyWhatDependsOnIt(t *testing.T) {
 	if f.changes != routes+1 {
 		t.Errorf("%d routes took %d changes", routes+1, f.changes)
 	}
+}
+
+func TestOwnHopsRankBeforeInheritedOnesInAnyOrder(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		prefixes := []string{"/a/b/c", "/a", "/"}
+		table, f := newTable(100)
+		for _, i := range rapid.Permutation([]int{0, 1, 2}).Draw(t, "order") {
+			_ = table.Add(ndn.MustParseName(prefixes[i]), Route{Face: core.FaceID(i), Flags: control.ChildInherit})
+		}
+		rank := func(face core.FaceID) int { return f.inherited[nextHop{"/a/b/c", face}] }
+		if rank(0) != 0 || rank(1) <= 0 || rank(2) <= rank(1) {
+			t.Fatalf("ranks are %v", f.inherited)
+		}
+		_ = table.Add(ndn.MustParseName("/a/b/c"), Route{Face: 2})
+		table.Remove(ndn.MustParseName("/a/b/c"), 0, 0)
+		if rank(2) != 0 {
+			t.Fatalf("a hop that became the prefix's own has rank %d", rank(2))
+		}
+	})
 }

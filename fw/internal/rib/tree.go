@@ -25,6 +25,8 @@ type hops []hop
 type hop struct {
 	face core.FaceID
 	cost uint64
+	// depth is the length of the prefix whose route this is.
+	depth int
 }
 
 func compareFaces(a, b hop) int { return cmp.Compare(a.face, b.face) }
@@ -96,7 +98,7 @@ func (n *node) overlay(inherited hops, flags control.Flags) hops {
 		case last >= 0 && own[last].face == r.Face:
 			own[last].cost = min(own[last].cost, r.Cost)
 		default:
-			own = append(own, hop{r.Face, r.Cost})
+			own = append(own, hop{r.Face, r.Cost, len(n.prefix)})
 		}
 	}
 	if own == nil {
@@ -111,7 +113,7 @@ func (n *node) overlay(inherited hops, flags control.Flags) hops {
 func (n *node) install(next hops, changes []Change) []Change {
 	for _, h := range next {
 		if at, ok := slices.BinarySearchFunc(n.installed, h, compareFaces); !ok || n.installed[at] != h {
-			changes = append(changes, Change{Prefix: n.prefix, Face: h.face, Cost: h.cost})
+			changes = append(changes, Change{Prefix: n.prefix, Face: h.face, Cost: h.cost, Inherited: len(n.prefix) - h.depth})
 		}
 	}
 	for _, h := range n.installed {

@@ -14,7 +14,8 @@ import (
 )
 
 // maxVariants bounds the entries that share a name and differ only in digest,
-// hint or flags, and with it the work of a lookup.
+// hint or flags, and with it the work of a lookup. The four with neither digest
+// nor hint always fit, so that nobody can lock others out of a name.
 const maxVariants = 64
 
 // A Key is what, besides the name, tells entries apart.
@@ -50,6 +51,8 @@ type Progress struct {
 	Stage Stage
 	// CacheOnly forbids forwarding: the Interest was steered to this router's store.
 	CacheOnly bool
+	// Command is set for an Interest to management.
+	Command bool
 	// Note is the resolver's own, while the stage is Steered.
 	Note uint32
 	// Patience is when a stage other than Forwarded is given up, or 0.
@@ -98,7 +101,7 @@ func (t *Table) Find(name ndn.Name, key Key) (e *Entry, crowded bool) {
 		}
 		variants++
 	}
-	return nil, variants >= maxVariants
+	return nil, variants >= maxVariants && (key.Hint != 0 || key.ByDigest)
 }
 
 // Redeem returns the entry of a ticket, or nil.
