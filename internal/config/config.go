@@ -7,6 +7,7 @@ package config
 
 import (
 	"fmt"
+	"math"
 	"path/filepath"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
@@ -23,6 +24,8 @@ type Daemon struct {
 	TraceID uint32 `toml:"trace_id"`
 	// Regions are this router's names, at which forwarding hints arrive.
 	Regions []ndn.Name `toml:"regions"`
+	// DefaultHopLimit is given to Interests that have no hop limit. 0 gives none.
+	DefaultHopLimit int `toml:"default_hop_limit"`
 
 	Listen     Listen     `toml:"listen"`
 	Cache      Cache      `toml:"cache"`
@@ -85,6 +88,7 @@ func (c *checker) between(key string, value, least, most int64) {
 func (d *Daemon) Check() error {
 	var c checker
 	c.between("workers", int64(d.Workers), 1, core.MaxWorkers)
+	c.between("default_hop_limit", int64(d.DefaultHopLimit), 0, math.MaxUint8)
 	d.Listen.check(&c)
 	d.Cache.check(&c)
 	d.Faces.check(&c)
@@ -107,6 +111,6 @@ func (d *Daemon) Core() core.Settings {
 		Admit: d.Cache.Admit, Serve: d.Cache.Serve, Unsolicited: d.Cache.unsolicited(new(checker)),
 		Centrality: d.Cache.Centrality, Regions: d.Resolution.regions(d.Regions), TraceID: uint64(d.TraceID),
 		MaxPending: d.Limits.Pending, MaxPendingPerFace: d.Limits.PendingPerFace,
-		ReassemblyBytes: int(d.Limits.ReassemblyBytes),
+		ReassemblyBytes: int(d.Limits.ReassemblyBytes), DefaultHopLimit: uint8(d.DefaultHopLimit),
 	}
 }
