@@ -10,6 +10,8 @@ func (d *Daemon) anchor(dir string) {
 	for i := range d.Disk.Dirs {
 		anchor(dir, &d.Disk.Dirs[i])
 	}
+	anchor(dir, &d.Listen.TLSCert)
+	anchor(dir, &d.Listen.TLSKey)
 	anchor(dir, &d.Resolution.Key)
 	for i := range d.Resolution.Nodes {
 		d.Resolution.Nodes[i].anchor(dir)
