@@ -107,6 +107,8 @@ type experiment struct {
 	out     output
 	// keepsThesis saves the results of the default scenario without being asked.
 	keepsThesis bool
+	// sweeps is false for a model, which has no requests to write about.
+	sweeps bool
 }
 
 func (x *experiment) command(cmd *cobra.Command) *cobra.Command {
@@ -120,8 +122,10 @@ func (x *experiment) command(cmd *cobra.Command) *cobra.Command {
 }
 
 func (x *experiment) declareSweep(flags *pflag.FlagSet) {
+	x.sweeps = true
 	flags.IntVar(&x.options.Jobs, "jobs", 0, "run `N` trials at once (default: what suits the machine)")
 	flags.StringVar(&x.options.Shard, "shard", "", "run only part `I/N` of the sweep, for the merge command")
+	flags.BoolVar(&x.options.LogRequests, "log-requests", false, "write a line for each request to requests.csv")
 }
 
 func (x *experiment) execute(cmd *cobra.Command, args []string) error {
@@ -138,13 +142,14 @@ func (x *experiment) execute(cmd *cobra.Command, args []string) error {
 	if x.options.Shard != "" {
 		x.out.dir, x.out.shard = cmp.Or(x.out.dir, defaultOut), true
 	}
-	if x.keepsThesis && len(args)+len(given) == 0 && !x.out.json {
+	streams := x.sweeps && (e.HasSeries() || x.options.LogRequests)
+	if streams || x.keepsThesis && len(args)+len(given) == 0 && !x.out.json {
 		x.out.dir = cmp.Or(x.out.dir, defaultOut)
 	}
 	if err := x.out.probe(); err != nil {
 		return err
 	}
-	x.options.Log = cmd.ErrOrStderr()
+	x.options.Log, x.options.Out = cmd.ErrOrStderr(), x.out.dir
 	results, err := x.run(e, cmd.Context(), x.options)
 	if results != nil {
 		err = errors.Join(err, x.out.write(cmd, results))

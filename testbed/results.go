@@ -59,7 +59,7 @@ func (r *Results) Save(dir string) error {
 		return err
 	}
 	if r.shard.Count > 0 {
-		return r.set.Save(filepath.Join(dir, fmt.Sprintf("runs-%d-of-%d.json", r.shard.Index, r.shard.Count)))
+		return r.set.Save(filepath.Join(dir, "runs"+r.shard.Suffix()+".json"))
 	}
 	return errors.Join(
 		r.set.Save(filepath.Join(dir, "runs.json")),

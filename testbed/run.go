@@ -36,6 +36,9 @@ func (e *Experiment) Run(ctx context.Context, o Options) (*Results, error) {
 	defer l.Close()
 	set := results.set
 	set.Site, set.Notes = l.Name, append(set.Notes, l.Notes...)
+	if set.Untimed = !live.TakesTime(l, e.plan); set.Untimed {
+		set.Notes = append(set.Notes, "The links have no delay, so latencies are this machine's noise, and only CSV and JSON give them. --delay 1ms sets one.")
+	}
 	if e.plan.Impaired && l.RealLinks {
 		set.Notes = append(set.Notes, "The links between hosts are real, so the scenario's delays, rates and losses were not applied.")
 	}

@@ -6,11 +6,13 @@ package testbed
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"iter"
 	"runtime"
 
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/journal"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/scenario"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/sim"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/sweep"
@@ -29,6 +31,9 @@ func Load(path string, flags map[string]string) (*Experiment, error) {
 	}
 	return &Experiment{plan}, nil
 }
+
+// HasSeries reports whether the scenario asks for a time series, which goes to [Options.Out].
+func (e *Experiment) HasSeries() bool { return !e.plan.Interval.IsZero() }
 
 // Flags yields the name and the help text of each flag that [Load] takes.
 func Flags() iter.Seq2[string, string] {
@@ -49,6 +54,10 @@ type Options struct {
 	Shard string
 	// Log, if not nil, is told what is run and how far that has come.
 	Log io.Writer
+	// Out is the directory to which the time series of a scenario with an interval is
+	// streamed, and with LogRequests a line for each request. Without it neither is written.
+	Out         string
+	LogRequests bool
 
 	// Netns gives each router of [Experiment.Run] a network namespace. It needs root.
 	Netns bool
@@ -91,7 +100,9 @@ func (e *Experiment) sweep(ctx context.Context, r *Results, runner sweep.Runner,
 	jobs = cmp.Or(o.Jobs, max(1, int(min(float64(jobs), memoryForJobs/e.plan.Footprint()))))
 	r.introduce(o.log())
 	fmt.Fprintf(o.log(), "Runs: %d of %d requests each, %d at a time\n", runs, e.plan.Warmup+e.plan.Requests, min(jobs, runs))
-	err := sweep.Sweep{Runner: runner, Jobs: jobs, Shard: r.shard, Progress: o.log()}.Run(ctx, e.plan, r.set)
+	j := journal.Journal{Set: r.set, Dir: o.Out, Suffix: r.shard.Suffix(), LogRequests: o.LogRequests}
+	err := sweep.Sweep{Runner: j.Record(runner), Jobs: jobs, Shard: r.shard, Progress: o.log()}.Run(ctx, e.plan, r.set)
+	err = errors.Join(err, j.Close())
 	if err != nil && (len(r.set.Runs) == 0 || r.shard.Count > 0) {
 		return nil, err
 	}

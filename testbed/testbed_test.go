@@ -33,6 +33,7 @@ type row struct {
 	Requests, Lost, Retransmissions float64
 	HitRatio                        float64 `json:"hit_ratio"`
 	MeanHops                        float64 `json:"mean_hops"`
+	PathStretch                     float64 `json:"path_stretch"`
 	TrueCost                        float64 `json:"true_cost"`
 	Latency                         float64 `json:"mean_latency_ms"`
 	LinkLoad                        float64 `json:"link_load"`
@@ -176,7 +177,7 @@ func TestModelRows(t *testing.T) {
 	want := map[string]float64{"standard": 0.26162, "correlated": 0.26162, "optimal": 0.42133}
 	rows := byModel.rows(t, given, testbed.Options{})
 	for _, r := range rows {
-		if !within(0.005, r.HitRatio, want[r.Method]) || len(rows) != 5 {
+		if !within(0.005, r.HitRatio, want[r.Method]) || !within(1e-9, r.PathStretch, r.MeanHops/2) || len(rows) != 5 {
 			t.Errorf("got %+v among %d rows", r, len(rows))
 		}
 	}

@@ -2,6 +2,7 @@ package live
 
 import (
 	"net"
+	"slices"
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
@@ -13,6 +14,12 @@ import (
 
 // Emulates reports whether an experiment's links get their delay, rate and loss in a lab.
 func Emulates(l *lab.Lab, e *scenario.Experiment) bool { return e.Impaired && !l.RealLinks }
+
+// TakesTime reports whether an experiment's latencies in a lab are those of links.
+func TakesTime(l *lab.Lab, e *scenario.Experiment) bool {
+	slow := func(link topology.Link) bool { return link.Delay > 0 || link.Rate > 0 }
+	return l.RealLinks || e.Impaired && (e.Jitter() > 0 || slices.ContainsFunc(e.Graph.Links, slow))
+}
 
 func (b *bench) shape(link, from int) network.Shape {
 	if !Emulates(b.lab, b.trial.Experiment) {

@@ -1,6 +1,8 @@
 package model
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
@@ -73,6 +75,8 @@ func bound(t *topology.Topology, top topShare, k int) Prediction {
 		hitRatio, hops := consumerBound(own, top, func(node int) float64 { return float64(t.Capacity(node, k)) })
 		p.HitRatio += hitRatio / float64(len(consumers))
 		p.MeanHops += hops / float64(len(consumers))
+		longest := slices.MaxFunc(own, func(a, b []int) int { return len(a) - len(b) })
+		p.PathStretch += hops / float64((len(longest)-1)*len(consumers))
 	}
 	return p
 }

@@ -51,11 +51,13 @@ type Config struct {
 
 // Prediction is the steady state of a network. A Bound has no Routers or Levels.
 type Prediction struct {
-	Method   Method   `json:"method"`
-	HitRatio float64  `json:"hit_ratio"`
-	MeanHops float64  `json:"mean_hops"`
-	Routers  []Router `json:"routers,omitempty"`
-	Levels   []Level  `json:"levels,omitempty"`
+	Method   Method  `json:"method"`
+	HitRatio float64 `json:"hit_ratio"`
+	MeanHops float64 `json:"mean_hops"`
+	// PathStretch is the mean of a request's hops over those of its route.
+	PathStretch float64  `json:"path_stretch"`
+	Routers     []Router `json:"routers,omitempty"`
+	Levels      []Level  `json:"levels,omitempty"`
 }
 
 // Router is the prediction for one router.
@@ -136,6 +138,13 @@ func (t tree) prediction(method Method, hits []float64) Prediction {
 		arrivals[next] += misses
 		p.HitRatio += hits[node]
 		p.MeanHops += misses // each brings a Data over the link to next
+	}
+	for _, consumer := range consumers {
+		onward := demand[consumer]
+		for _, node := range t.routes.Path(consumer)[:t.routes[consumer].Hops] {
+			onward *= max(0, 1-ratio(hits[node], arrivals[node]))
+			p.PathStretch += onward / float64(t.routes[consumer].Hops)
+		}
 	}
 
 	levels := t.Levels()

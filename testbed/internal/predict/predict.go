@@ -92,6 +92,9 @@ func modelled(e *scenario.Experiment, set *result.Set) (policies []result.Combin
 	if len(e.Discovery) > 0 {
 		set.Notes = append(set.Notes, "The model counts only the caches on the way to the producer, whatever the discovery.")
 	}
+	if e.Gave("interval") || e.Gave("event") {
+		set.Notes = append(set.Notes, "The model gives the steady state of the intact network, so it has no time series and no events.")
+	}
 	if len(e.Graph.Producers()) > 1 {
 		set.Notes = append(set.Notes, fmt.Sprintf("Only the bound is given: %v.", model.ErrManyProducers))
 		return nil, nil
@@ -126,6 +129,7 @@ func figures(p model.Prediction, requests int) result.Figures[float64] {
 	f := result.Figures[float64]{Metrics: map[result.Metric]float64{
 		result.Requests: float64(requests), result.Lost: 0, result.HitRatio: p.HitRatio, result.MeanHops: p.MeanHops,
 		result.TrueCost: p.MeanHops * float64(requests), result.ProducerLoad: 1 - p.HitRatio,
+		result.ByteHitRatio: p.HitRatio, result.PathStretch: p.PathStretch,
 	}}
 	for _, r := range p.Routers {
 		f.Routers = append(f.Routers, result.Router[float64]{Node: r.Node, HitRatio: result.Ratio(r.Hits, r.Requests), Served: r.Hits})

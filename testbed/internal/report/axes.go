@@ -28,8 +28,8 @@ func allAxes(set *result.Set) []axis {
 			return exact(*c.Alpha)
 		}},
 	}
-	if len(set.Rows) > 0 {
-		for _, label := range set.Rows[0].Labels {
+	if len(set.Combinations) > 0 {
+		for _, label := range set.Combinations[0].Labels {
 			axes = append(axes, axis{name: label.Name, value: func(c result.Combination) string { return c.Label(label.Name) }})
 		}
 	}

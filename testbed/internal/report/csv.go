@@ -50,12 +50,7 @@ func sheets(set *result.Set) []sheet {
 func (s sheet) write(w io.Writer) error {
 	var lines [][]string
 	for i, r := range s.records {
-		names, values := make([]string, len(r)), make([]string, len(r))
-		for j, f := range r {
-			if names[j], values[j] = f.name, f.value; !f.numeric {
-				values[j] = asText(f.value)
-			}
-		}
+		names, values := r.cells()
 		if i == 0 {
 			lines = append(lines, names)
 		}
@@ -64,8 +59,23 @@ func (s sheet) write(w io.Writer) error {
 	return csv.NewWriter(w).WriteAll(lines)
 }
 
-// asText puts an apostrophe before a name that a spreadsheet would run as a formula.
-func asText(name string) string {
+func (r record) cells() (names, values []string) {
+	names, values = make([]string, len(r)), make([]string, len(r))
+	for i, f := range r {
+		if names[i], values[i] = f.name, f.value; !f.numeric {
+			values[i] = AsText(f.value)
+		}
+	}
+	return names, values
+}
+
+// Columns returns the cells with which a combination starts its lines in every CSV file, and their names.
+func Columns(set *result.Set, c result.Combination) (names, values []string) {
+	return combinationRecord(set, c).cells()
+}
+
+// AsText puts an apostrophe before a name that a spreadsheet would run as a formula.
+func AsText(name string) string {
 	if strings.IndexAny(strings.TrimLeft(name, " "), "=+-@\t\r") == 0 {
 		return "'" + name
 	}

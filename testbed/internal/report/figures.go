@@ -17,6 +17,9 @@ type figure struct {
 	xLabel, yLabel string // without an xLabel, each series is one bar
 	// signed is set if the quantity can be negative.
 	signed bool
+	// course is set if x runs through a trial, in which marks are the moments of events.
+	course bool
+	marks  []float64
 	panels []panel
 }
 
@@ -31,7 +34,15 @@ type series struct {
 	points []point
 }
 
-type point struct{ x, y, margin float64 }
+type point struct {
+	x, y, margin float64
+	// afterGap keeps a line from joining the point to the one before.
+	afterGap bool
+}
+
+func pointAt(x float64, e result.Estimate, scale float64) point {
+	return point{x: x, y: scale * e.Mean, margin: scale * e.Margin}
+}
 
 // sample is a point and the combination that it belongs to.
 type sample struct {
@@ -61,11 +72,15 @@ func figures(set *result.Set) []figure {
 	swept := slices.DeleteFunc(axes, func(a axis) bool { return !a.numeric })
 	p.x, p.facet = swept[:min(1, len(swept))], swept[min(1, len(swept)):]
 	p.looks = assignLooks(set.Rows, p.naming)
-	if own := p.resolution(); own != nil {
-		return own
+	all := p.resolution()
+	if all == nil {
+		all = p.comparisons()
 	}
+	return slices.DeleteFunc(append(all, p.courses()...), func(f figure) bool { return len(f.panels) == 0 })
+}
 
-	var all []figure
+func (p composer) comparisons() (all []figure) {
+	set := p.set
 	metrics := []result.Metric{result.HitRatio, result.MeanHops, result.P95Latency}
 	if set.Thesis {
 		metrics = slices.Delete(metrics, 1, 2) // mean hops would repeat true cost
@@ -79,7 +94,7 @@ func figures(set *result.Set) []figure {
 		}
 	}
 	all = slices.Insert(all, min(1, len(all)), p.savings())
-	return slices.DeleteFunc(append(all, p.levels()), func(f figure) bool { return len(f.panels) == 0 })
+	return append(all, p.levels())
 }
 
 func (p composer) metric(metric result.Metric) figure {
@@ -91,8 +106,8 @@ func (p composer) metric(metric result.Metric) figure {
 	}
 	var samples []sample
 	for _, row := range p.set.Rows {
-		if e, ok := row.Metrics[metric]; ok {
-			samples = append(samples, sample{row.Combination, point{p.position(row.Combination), scale * e.Mean, scale * e.Margin}})
+		if e, ok := row.Metrics[metric]; ok && !isNoise(p.set, metric) {
+			samples = append(samples, sample{row.Combination, pointAt(p.position(row.Combination), e, scale)})
 		}
 	}
 	if len(p.x) > 0 {
@@ -125,7 +140,7 @@ func (p composer) savings() figure {
 	f.caption += "."
 	var samples []sample
 	for _, s := range p.set.Savings {
-		samples = append(samples, sample{s.Combination, point{float64(s.Capacity), 100 * s.Mean, 100 * s.Margin}})
+		samples = append(samples, sample{s.Combination, pointAt(float64(s.Capacity), s.Estimate, 100)})
 	}
 	thesis := series{name: thesisSeries, look: referenceLook()}
 	capacities := groupBy(samples, func(s sample) string { return strconv.Itoa(s.Capacity) })
@@ -154,7 +169,7 @@ func (p composer) levels() figure {
 			continue
 		}
 		for _, level := range row.Levels {
-			samples = append(samples, sample{row.Combination, point{float64(level.Level), 100 * level.Served.Mean, 100 * level.Served.Margin}})
+			samples = append(samples, sample{row.Combination, pointAt(float64(level.Level), level.Served, 100)})
 		}
 	}
 	if len(swept) > 0 {

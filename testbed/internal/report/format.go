@@ -85,6 +85,18 @@ func isZero(set *result.Set, metric result.Metric) bool {
 	return !slices.ContainsFunc(set.Rows, func(row result.Row) bool { return row.Metrics[metric].Mean != 0 })
 }
 
+// isNoise reports whether a metric is a time that says nothing about the network.
+func isNoise(set *result.Set, metric result.Metric) bool {
+	return set.Untimed && strings.HasSuffix(string(metric), "_latency_ms")
+}
+
+// bytesMatter reports whether the byte hit ratio says anything that the hit ratio does not.
+func bytesMatter(set *result.Set) bool {
+	return slices.ContainsFunc(set.Rows, func(row result.Row) bool {
+		return math.Abs(row.Metrics[result.ByteHitRatio].Mean-row.Metrics[result.HitRatio].Mean) > 1e-9
+	})
+}
+
 // varies reports whether the rows differ in a metric.
 func varies(set *result.Set, metric result.Metric) bool {
 	return slices.ContainsFunc(set.Rows, func(row result.Row) bool { return row.Metrics[metric] != set.Rows[0].Metrics[metric] })

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"image/color"
 	"math"
 	"slices"
@@ -32,14 +33,36 @@ func (f figure) linePlot(own panel) *plot.Plot {
 	p := newPlot()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = own.title, f.xLabel, f.yLabel
 	p.Add(&plotter.Grid{Horizontal: gridLine()})
+	p.Add(marks(f.marks))
 	for _, s := range own.series {
 		p.Add(s)
 	}
 	low, high := f.extent()
-	roundScale(&p.Y, low, high)
-	sweepScale(&p.X, f.points())
+	if f.course {
+		roundScale(&p.Y, 0, high)
+		roundScale(&p.X, 0, slices.MaxFunc(f.points(), func(a, b point) int { return cmp.Compare(a.x, b.x) }).x)
+	} else {
+		roundScale(&p.Y, low, high)
+		sweepScale(&p.X, f.points())
+	}
 	return p
 }
+
+// marks are upright lines at some values of x.
+type marks []float64
+
+// Plot implements [plot.Plotter].
+func (m marks) Plot(c draw.Canvas, p *plot.Plot) {
+	x, _ := p.Transforms(&c)
+	for _, at := range m {
+		if at <= p.X.Max {
+			c.StrokeLine2(draw.LineStyle{Color: color.Gray{Y: 120}, Width: 0.6, Dashes: []vg.Length{2, 2}}, x(at), c.Min.Y, x(at), c.Max.Y)
+		}
+	}
+}
+
+// maxMarkers is how many points of a line get a marker.
+const maxMarkers = 20
 
 // Plot implements [plot.Plotter]: a line with markers and whiskers.
 func (s series) Plot(c draw.Canvas, p *plot.Plot) {
@@ -51,9 +74,20 @@ func (s series) Plot(c draw.Canvas, p *plot.Plot) {
 			whisker(c, s.look.color, vg.Point{X: x(pt.x), Y: y(max(pt.y-pt.margin, p.Y.Min))}, vg.Point{X: x(pt.x), Y: y(pt.y + pt.margin)}, vg.Point{X: 2})
 		}
 	}
-	c.StrokeLines(s.look.line(), line)
-	for _, at := range line {
-		c.DrawGlyphNoClip(s.look.glyph(), at)
+	step := 1
+	if len(line) > maxMarkers {
+		step = 2 * len(line) / maxMarkers
+	}
+	from := 0
+	for i, pt := range s.points {
+		if pt.afterGap {
+			c.StrokeLines(s.look.line(), line[from:i])
+			from = i
+		}
+	}
+	c.StrokeLines(s.look.line(), line[from:])
+	for i := 0; i < len(line); i += step {
+		c.DrawGlyphNoClip(s.look.glyph(), line[i])
 	}
 }
 

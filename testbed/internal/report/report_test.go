@@ -63,16 +63,16 @@ func TestTableSetsSavingsBesideTheThesis(t *testing.T) {
 	const want = `Simulation, inline: Zipf, replacement lru, alpha 0.8, 500 requests
 Means of 2 seeds, with 95% confidence intervals.
 
+Saving in true cost against lce:
+policy                         k = 3  k = 4
+cost                           20.0%  20.0%
+cost in the thesis (Table 3)  16.83%
+
 policy  capacity  hit ratio       true cost  saving
 lce            3      25.1% ±1.3       1000    0.0%
 cost           3      50.1% ±1.3        800   20.0%
 lce            4      25.1% ±1.3       1000    0.0%
 cost           4      50.1% ±1.3        800   20.0%
-
-Saving in true cost against lce:
-policy                         k = 3  k = 4
-cost                           20.0%  20.0%
-cost in the thesis (Table 3)  16.83%
 `
 	if got.String() != want {
 		t.Errorf("got\n%s\nwant\n%s", got.String(), want)
@@ -83,6 +83,7 @@ func TestBoundIsLabelledEvenAlone(t *testing.T) {
 	set := sweep(t, []int{3}, []float64{0.8}, 1)
 	set.Rows = set.Rows[:1]
 	set.Rows[0].Labels = []result.Label{{Name: "method", Value: "bound"}}
+	set.Combinations[0] = set.Rows[0].Combination
 	var got strings.Builder
 	if err := Table(&got, set); err != nil || !strings.Contains(got.String(), "lce     bound") {
 		t.Errorf("got %s, %v", got.String(), err)

@@ -10,18 +10,23 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
 )
 
-// Table writes the main figures for a terminal.
+// maxRows is how many rows a terminal gets beside the savings, which sum them up.
+const maxRows = 20
+
+// Table writes the main figures for a terminal, the answer first.
 func Table(w io.Writer, set *result.Set) error {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s, %s: %s\n%s\n", headline(set), set.Topology.Name, conditions(set), precision(set))
-	grids := []*grid{resultsGrid(set, mainMetrics(set)), savingsGrid(set)}
-	if set.Runner == "model" {
-		grids = append(grids, levelsGrid(set))
-	}
-	for _, g := range grids {
-		if g != nil {
-			g.print(&text)
-		}
+	savings := savingsGrid(set)
+	savings.print(&text)
+	switch failures := !isZero(set, result.Lost) || !isZero(set, result.Nacked); {
+	case set.Runner == "model":
+		resultsGrid(set, mainMetrics(set)).print(&text)
+		levelsGrid(set).print(&text)
+	case savings == nil || failures || len(set.Rows) <= maxRows:
+		resultsGrid(set, mainMetrics(set)).print(&text)
+	default:
+		fmt.Fprintf(&text, "\nThe %d rows behind this are in the report that --out DIR writes, and --json prints them.\n", len(set.Rows))
 	}
 	_, err := io.WriteString(w, text.String())
 	return err
@@ -43,7 +48,7 @@ func mainMetrics(set *result.Set) []result.Metric {
 	}
 	details := []result.Metric{
 		result.Requests, result.MeanLatency, result.P50Latency, result.P99Latency,
-		result.ProducerLoad, result.LinkLoad, result.MaxLinkLoad, result.Copies,
+		result.ProducerLoad, result.LinkLoad, result.MaxLinkLoad, result.Copies, result.PathStretch,
 	}
 	if len(set.Rows) > 1 && !varies(set, result.P95Latency) {
 		details = append(details, result.P95Latency)
@@ -51,18 +56,22 @@ func mainMetrics(set *result.Set) []result.Metric {
 	return slices.DeleteFunc(shownMetrics(set), func(m result.Metric) bool { return slices.Contains(details, m) })
 }
 
-// shownMetrics leads with the hit ratio, and leaves out what is 0 throughout
-// and what the grid of levels shows.
+// shownMetrics leads with the hit ratio, and leaves out what is 0 throughout,
+// what is noise, what repeats the hit ratio, and what the grid of levels shows.
 func shownMetrics(set *result.Set) []result.Metric {
 	metrics := set.Metrics()
 	first := max(0, slices.Index(metrics, result.HitRatio))
 	return slices.DeleteFunc(slices.Concat(metrics[first:], metrics[:first]), func(m result.Metric) bool {
-		return m != result.HitRatio && isZero(set, m) || strings.HasPrefix(string(m), areaPrefix) || m.IsOfClass()
+		return m != result.HitRatio && isZero(set, m) || isNoise(set, m) || m == result.ByteHitRatio && !bytesMatter(set) ||
+			strings.HasPrefix(string(m), areaPrefix) || m.IsOfClass()
 	})
 }
 
-// print aligns the figures of a column, and their margins beside them.
+// print aligns the figures of a column, and their margins beside them. A nil grid prints nothing.
 func (g *grid) print(text *strings.Builder) {
+	if g == nil {
+		return
+	}
 	lines := make([]string, len(g.Rows)+1)
 	for i, c := range g.Columns {
 		values, margins := utf8.RuneCountInString(c.Title), 0

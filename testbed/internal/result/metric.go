@@ -19,9 +19,13 @@ const (
 
 	// HitRatio is the share of the Data delivered that came from a cache.
 	HitRatio Metric = "hit_ratio"
+	// ByteHitRatio weighs each of them by its content.
+	ByteHitRatio Metric = "byte_hit_ratio"
 	// MeanHops and TrueCost are the mean and the sum of the links that those Data crossed.
 	MeanHops Metric = "mean_hops"
 	TrueCost Metric = "true_cost"
+	// PathStretch is the mean of each Data's hops over those of the route to its producer.
+	PathStretch Metric = "path_stretch"
 	// TrueCostSaving is the share of lce's true cost on the same seed that a run
 	// saved. It is there only if lce was measured too.
 	TrueCostSaving Metric = "saving"
@@ -56,6 +60,7 @@ func (s *Set) Metrics() []Metric {
 	for _, metric := range []Metric{
 		Requests, Lost, Nacked, Retransmissions, HitRatio, MeanHops, TrueCost, TrueCostSaving,
 		MeanLatency, P50Latency, P95Latency, P99Latency, ProducerLoad, LinkLoad, MaxLinkLoad, Refreshes, Copies,
+		ByteHitRatio, PathStretch,
 	} {
 		if present[metric] {
 			list = append(list, metric)

@@ -5,6 +5,7 @@ package result
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
 )
@@ -27,6 +28,12 @@ type Set struct {
 	// Thesis is set if the network and the workload are those of Dowd's experiment,
 	// so that [ThesisSaving] applies and the plot of true cost is its Figure 5.
 	Thesis bool `json:"thesis,omitempty"`
+	// Untimed is set if the links take no time, so that latencies are only the machine's noise.
+	Untimed bool `json:"untimed,omitempty"`
+	// ByRequests is set if the intervals of a series are numbers of requests, and not times.
+	ByRequests bool `json:"by_requests,omitempty"`
+	// Events holds when the network changed, counted from the first request.
+	Events []time.Duration `json:"events_ns,omitempty"`
 
 	Combinations []Combination `json:"combinations"`
 	// Seeds is empty for a model.
@@ -86,6 +93,8 @@ type Run struct {
 	Combination int    `json:"combination"`
 	Seed        uint64 `json:"seed"`
 	Figures[float64]
+	// Series is nil but for the first seed of a scenario with an interval.
+	Series *Series `json:"series,omitempty"`
 }
 
 // A Row is the mean of a combination's runs.

@@ -37,7 +37,7 @@ type Experiment struct {
 
 func (e *Experiment) plan() error {
 	for _, step := range []func() error{
-		e.checkRanges, e.planNetwork, e.planWorkload, e.planArrivals, e.planPersistence, e.planResolution, e.planSweep,
+		e.checkRanges, e.planNetwork, e.planWorkload, e.planArrivals, e.planPersistence, e.planResolution, e.planInterval, e.planSweep,
 	} {
 		if err := step(); err != nil {
 			return err
@@ -200,6 +200,7 @@ func (e *Experiment) Results(runner string) (*result.Set, error) {
 	set := &result.Set{
 		Format: result.Format, Runner: runner, Version: version.String(), Scenario: string(text), Topology: e.Graph,
 		Workload: spec.String(), Notes: slices.Clone(e.Notes), Thesis: e.isThesis(), Combinations: e.Combinations,
+		ByRequests: e.Interval.Requests > 0,
 	}
 	for i := range e.Seeds {
 		set.Seeds = append(set.Seeds, uint64(e.FirstSeed+i))

@@ -36,6 +36,7 @@ func (s *Scenario) flags() []Flag {
 		{"warmup", "`N` requests before the measurement", "warmup", plain(&s.Warmup)},
 		{"requests", "`N` requests to measure (default 500, or the whole trace)", "requests", plain(&s.Requests)},
 		{"seeds", "repeat each combination with `N` seeds (default 1)", "seeds", plain(&s.Seeds)},
+		{"interval", "write a time series, with a row for each `STEP`: a time like 1s, or a number of requests", "interval", textual(&s.Interval)},
 		{"rate", "`N` requests a second, in place of one after another", "rate", plain(&s.Rate)},
 		{"arrivals", "`SPACING` of requests: sequential, poisson, constant or timed", "arrivals", textual(&s.Arrivals)},
 		{"payload", "`SIZE` of each packet's content (default 256 bytes)", "payload", textual(&s.Payload)},

@@ -30,6 +30,7 @@ type Scenario struct {
 	Requests    int           `toml:"requests"`
 	Seeds       int           `toml:"seeds"`
 	FirstSeed   int           `toml:"first_seed"`
+	Interval    Interval      `toml:"interval,omitzero"`
 
 	Arrivals Arrivals `toml:"arrivals"`
 	// Rate is in requests a second, of all consumers together.

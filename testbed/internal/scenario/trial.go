@@ -22,7 +22,9 @@ type Trial struct {
 	// Index is that of the combination.
 	Index int
 	Seed  uint64
-	sized *topology.Topology
+	// Record, if not nil, hears of each request as it ends. Its error ends the trial.
+	Record func(*result.Outcome) error
+	sized  *topology.Topology
 }
 
 // Trials returns how many there are.
@@ -31,7 +33,8 @@ func (e *Experiment) Trials() int { return len(e.Combinations) * e.Seeds }
 // Trial returns one of them, counting from 0.
 func (e *Experiment) Trial(n int) Trial {
 	index := n % len(e.Combinations)
-	return Trial{e, index, uint64(e.FirstSeed + n/len(e.Combinations)), e.Sized(e.Combinations[index].Capacity)}.filled()
+	seed := uint64(e.FirstSeed + n/len(e.Combinations))
+	return Trial{Experiment: e, Index: index, Seed: seed, sized: e.Sized(e.Combinations[index].Capacity)}.filled()
 }
 
 // Combination returns the trial's point of the sweep.
@@ -91,6 +94,9 @@ func (e *Experiment) Routes(node int) iter.Seq2[ndn.Name, topology.Hop] {
 		}
 	}
 }
+
+// Hops returns the length of a node's route to a producer, counted from 0.
+func (e *Experiment) Hops(node, producer int) int { return e.routes[producer][node].Hops }
 
 // Shape returns how a link treats the frames that one of its ends sends.
 func (t Trial) Shape(link, from int) network.Shape {

@@ -27,6 +27,14 @@ func ParseShard(text string) (Shard, error) {
 	return Shard{index, count}, nil
 }
 
+// Suffix tells the names of the shard's files from those of the others.
+func (s Shard) Suffix() string {
+	if s.Count == 0 {
+		return ""
+	}
+	return fmt.Sprintf("-%d-of-%d", s.Index, s.Count)
+}
+
 // Trials returns the shard's share of that many trials.
 func (s Shard) Trials(total int) []int {
 	var mine []int

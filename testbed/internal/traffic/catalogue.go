@@ -71,6 +71,15 @@ func (c *Catalogue) AppendData(dst []byte, name ndn.Name) []byte {
 	return d.Append(dst)
 }
 
+// contentSize returns the content that a Data stands for.
+func (c *Catalogue) contentSize(d *ndn.Data) uint64 {
+	if !c.whole {
+		return uint64(len(d.Content))
+	}
+	size, _ := d.Name.At(2).Number()
+	return size
+}
+
 // Weight returns the bytes that a Data stands for: its own, or with disk.whole_objects those of its object.
 func (c *Catalogue) Weight(name ndn.Name, wire []byte) int64 {
 	if size, _ := name.At(2).Number(); c.whole {

@@ -5,19 +5,31 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/workload"
 )
 
 // A fetch is a request under way.
 type fetch struct {
 	workload.Request
-	began  time.Duration
-	counts bool
+	outcome result.Outcome
+	// producer is the node that has the object, and way the hops of the route there.
+	producer, way int
 	// first is the number of its first Interest among those of the trial.
 	first int
 	// asked counts the segments asked for, and waiting those of them that are pending.
 	asked, waiting int
 	lost, nacked   bool
+}
+
+// data counts a Data from a router's cache, or from the producer if source is -1.
+func (f *fetch) data(bytes, hops uint64, source int) {
+	o := &f.outcome
+	o.Data, o.Bytes, o.Source = o.Data+1, o.Bytes+bytes, f.producer
+	o.Hops, o.Stretch = o.Hops+hops, o.Stretch+float64(hops)/float64(f.way)
+	if source >= 0 {
+		o.Hits, o.HitBytes, o.Source = o.Hits+1, o.HitBytes+bytes, source
+	}
 }
 
 // advance fills a request's window, or ends it. One failed segment fails the request.
@@ -62,9 +74,7 @@ func (h *Hosts) onTimeout(now time.Duration) {
 			h.settle(now, w)
 			continue
 		}
-		if w.fetch.counts {
-			h.tally.retransmissions++
-		}
+		w.fetch.outcome.Retransmissions++
 		h.express(w)
 	}
 }
@@ -92,8 +102,11 @@ func (c consumer) onData(now time.Duration) {
 	id, _ := c.tags.Field(core.TraceSource)
 	source := int(min(id, uint64(len(c.tally.served)))) - 1
 	for _, w := range c.take(c.index, c.data.Name) {
-		if w.fetch.counts {
-			c.tally.data(hops, source)
+		w.fetch.data(c.catalogue.contentSize(&c.data), hops, source)
+		if !w.fetch.outcome.Warmup {
+			if source >= 0 {
+				c.tally.served[source]++
+			}
 			c.notifyData(&w.fetch.Request, source)
 		}
 		c.settle(now, w)

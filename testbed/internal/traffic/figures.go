@@ -13,31 +13,17 @@ import (
 
 // A tally is what the hosts count after the warm-up.
 type tally struct {
-	requests, lost, nacked, retransmissions uint64
-	delivered, hits, hops, produced         uint64
-	served                                  []uint64 // by node
-	latency                                 histogram
-	began, ended                            time.Duration
+	result.Counts
+	produced     uint64
+	served       []uint64 // by node
+	latency      histogram
+	began, ended time.Duration
 }
 
-func (t *tally) data(hops uint64, source int) {
-	t.delivered++
-	t.hops += hops
-	if source >= 0 {
-		t.hits++
-		t.served[source]++
-	}
-}
-
-func (t *tally) request(now time.Duration, f *fetch) {
-	t.requests, t.ended = t.requests+1, now
-	switch {
-	case f.nacked:
-		t.nacked++
-	case f.lost:
-		t.lost++
-	default:
-		t.latency.add(now - f.began)
+func (t *tally) request(now time.Duration, o *result.Outcome) {
+	t.Add(&o.Counts)
+	if t.ended = now; o.Answered() > 0 {
+		t.latency.add(o.Ended - o.Began)
 	}
 }
 
@@ -101,27 +87,28 @@ func (h *Hosts) Result(before, after *Reading, cached *Census) result.Run {
 		packets := after.packets[link] - before.packets[link]
 		allLinks, busiest = allLinks+packets, max(busiest, packets)
 		run.Links = append(run.Links, result.Link[float64]{
-			Packets: result.Ratio(packets, t.requests), Bytes: result.Ratio(after.bytes[link]-before.bytes[link], t.requests),
+			Packets: result.Ratio(packets, t.Requests), Bytes: result.Ratio(after.bytes[link]-before.bytes[link], t.Requests),
 		})
 	}
 	run.Routers, run.Levels = h.caches(before, after)
 	run.Metrics = map[result.Metric]float64{
-		result.Requests:        float64(t.requests),
-		result.Lost:            float64(t.lost),
-		result.Nacked:          float64(t.nacked),
-		result.Retransmissions: float64(t.retransmissions),
-		result.HitRatio:        result.Ratio(t.hits, t.delivered),
-		result.MeanHops:        result.Ratio(t.hops, t.delivered),
-		result.TrueCost:        float64(t.hops),
+		result.Requests:        float64(t.Requests),
+		result.Lost:            float64(t.Lost),
+		result.Nacked:          float64(t.Nacked),
+		result.Retransmissions: float64(t.Retransmissions),
+		result.TrueCost:        float64(t.Hops),
 		result.MeanLatency:     t.latency.all.milliseconds(),
 		result.P50Latency:      t.latency.quantile(0.50),
 		result.P95Latency:      t.latency.quantile(0.95),
 		result.P99Latency:      t.latency.quantile(0.99),
-		result.ProducerLoad:    result.Ratio(t.produced, t.requests),
-		result.LinkLoad:        result.Ratio(allLinks, t.requests),
-		result.MaxLinkLoad:     result.Ratio(busiest, t.requests),
+		result.ProducerLoad:    result.Ratio(t.produced, t.Requests),
+		result.LinkLoad:        result.Ratio(allLinks, t.Requests),
+		result.MaxLinkLoad:     result.Ratio(busiest, t.Requests),
 		result.Refreshes:       float64(after.refreshes - before.refreshes),
 		result.Copies:          result.Ratio(cached.copies, len(cached.names)),
+	}
+	for _, m := range []result.Metric{result.HitRatio, result.ByteHitRatio, result.MeanHops, result.PathStretch} {
+		run.Metrics[m], _ = t.Metric(m)
 	}
 	h.notifyReport(&run)
 	return run
@@ -134,7 +121,7 @@ func (h *Hosts) caches(before, after *Reading) (routers []result.Router[float64]
 	for _, node := range h.trial.Graph.Routers() {
 		c := counts{after.hits[node] - before.hits[node], after.searches[node] - before.searches[node], t.served[node]}
 		routers = append(routers, result.Router[float64]{
-			Node: node, HitRatio: result.Ratio(c.hits, c.searches), Served: result.Ratio(c.served, t.delivered),
+			Node: node, HitRatio: result.Ratio(c.hits, c.searches), Served: result.Ratio(c.served, t.Data),
 		})
 		for len(byLevel) < levelOf[node] {
 			byLevel = append(byLevel, counts{})
@@ -144,7 +131,7 @@ func (h *Hosts) caches(before, after *Reading) (routers []result.Router[float64]
 	}
 	for i, c := range byLevel {
 		levels = append(levels, result.Level[float64]{
-			Level: i + 1, HitRatio: result.Ratio(c.hits, c.searches), Served: result.Ratio(c.served, t.delivered),
+			Level: i + 1, HitRatio: result.Ratio(c.hits, c.searches), Served: result.Ratio(c.served, t.Data),
 		})
 	}
 	return routers, levels

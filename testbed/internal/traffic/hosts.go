@@ -11,6 +11,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/tags"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/network"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/scenario"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/workload"
 )
@@ -20,11 +21,13 @@ type Hosts struct {
 	trial     scenario.Trial
 	clock     *network.Clock
 	catalogue *Catalogue
-	consumers []int       // their nodes
+	consumers []int // their nodes
+	producers []int
 	ports     []core.Port // by consumer
 
 	stream   *workload.Stream
 	upcoming workload.Request
+	origin   time.Duration // when the first request began
 	due      time.Duration // of the upcoming request
 	gaps     *rand.Rand
 	arrival  *network.Alarm
@@ -53,7 +56,7 @@ func New(t scenario.Trial, clock *network.Clock) (*Hosts, error) {
 		return nil, err
 	}
 	h := &Hosts{
-		trial: t, clock: clock, catalogue: NewCatalogue(t), consumers: t.Graph.Consumers(),
+		trial: t, clock: clock, catalogue: NewCatalogue(t), consumers: t.Graph.Consumers(), producers: t.Graph.Producers(),
 		stream: stream, gaps: t.Rand("arrivals", 0), total: t.Warmup + t.Requests,
 		tally: tally{served: make([]uint64, len(t.Graph.Nodes))},
 	}
@@ -87,7 +90,7 @@ func (h *Hosts) attach(node int, port core.Port) network.Receiver {
 
 // Start schedules the first request.
 func (h *Hosts) Start() {
-	h.due = h.clock.Now()
+	h.origin, h.due = h.clock.Now(), h.clock.Now()
 	if h.draw() {
 		h.arrival.RingBy(h.due)
 	}
@@ -99,7 +102,7 @@ func (h *Hosts) Measuring() bool { return h.started > h.trial.Warmup }
 // Ended returns how many requests have ended, in whatever way.
 func (h *Hosts) Ended() int { return h.started - h.active }
 
-// Done reports whether all requests have ended, or the workload has failed.
+// Done reports whether all requests have ended, or the workload or the trial's record has failed.
 func (h *Hosts) Done() bool { return h.active == 0 && h.started == h.total || h.err != nil }
 
 // outageLimit is the longest time without Data that counts as an outage, and not as a broken network.
@@ -109,7 +112,7 @@ const outageLimit = time.Minute
 // consumer, or with none in its own time and for longer than an outage lasts.
 func (h *Hosts) Starved() bool { return h.starved }
 
-// Err returns the workload's failure, if there was one.
+// Err returns that failure, if there was one.
 func (h *Hosts) Err() error { return h.err }
 
 // Close releases the workload.
@@ -150,17 +153,32 @@ func (h *Hosts) begin(now time.Duration) {
 	h.started++
 	h.active++
 	f := h.fetches.get()
-	*f = fetch{Request: h.upcoming, began: now, counts: h.Measuring(), first: h.interests}
+	*f = fetch{Request: h.upcoming, first: h.interests}
+	consumer, producer := h.consumers[f.Consumer], h.catalogue.producer(&f.Request)
+	f.producer, f.way = h.producers[producer], h.trial.Hops(consumer, producer)
+	f.outcome = result.Outcome{Number: h.started, Warmup: !h.Measuring(), Object: f.Object, Consumer: consumer, Began: now - h.origin}
 	f.Segments = h.catalogue.packets(&f.Request)
 	h.interests += f.Segments
 	h.advance(now, f)
 }
 
 func (h *Hosts) end(now time.Duration, f *fetch) {
-	if f.counts {
-		h.tally.request(now, f)
+	o := &f.outcome
+	switch o.Requests, o.Ended = 1, now-h.origin; {
+	case f.nacked:
+		o.Nacked = 1
+	case f.lost:
+		o.Lost = 1
+	default:
+		o.Seconds = (o.Ended - o.Began).Seconds()
 	}
-	if f.lost && (!h.fed || h.lastData <= f.began && now-h.lastData > outageLimit) {
+	if !o.Warmup {
+		h.tally.request(now, o)
+	}
+	if h.trial.Record != nil && h.err == nil {
+		h.err = h.trial.Record(o)
+	}
+	if f.lost && (!h.fed || h.lastData <= h.origin+o.Began && now-h.lastData > outageLimit) {
 		h.starved = true
 	}
 	h.active--
