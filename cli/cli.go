@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/version"
 )
 
@@ -21,17 +22,21 @@ func Main() {
 	// The first signal ends the command's context; a second one ends the process.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
-	err := rootCommand().ExecuteContext(ctx)
-	signalled := ctx.Err() != nil
+	cmd, err := rootCommand().ExecuteContextC(ctx)
+	signalled, status := ctx.Err() != nil, 1
 	switch stop(); {
 	case err == nil:
 		return
 	case signalled && errors.Is(err, context.Canceled):
-		fmt.Fprintln(os.Stderr, "ndnd-cached: interrupted")
-		os.Exit(130)
+		err, status = errors.New("interrupted"), 130
 	}
-	fmt.Fprintln(os.Stderr, "ndnd-cached:", err)
-	os.Exit(1)
+	if logsJSON(cmd, os.Args[1:]) {
+		log := newLogger(os.Stderr, config.Log{Level: "error", Format: "json"})
+		log.Error().Msg(err.Error())
+	} else {
+		fmt.Fprintln(os.Stderr, "ndnd-cached:", err)
+	}
+	os.Exit(status)
 }
 
 func rootCommand() *cobra.Command {

@@ -8,17 +8,26 @@ import (
 	"os"
 	"time"
 
+	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
+	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
+// A putter holds the flags of put.
+type putter struct {
+	attachment
+	object    client.Object
+	advertise bool
+	logged    config.Log
+}
+
 func putCommand() *cobra.Command {
-	var a attachment
-	var object client.Object
-	var advertise bool
+	var p putter
+	object := &p.object
 	cmd := &cobra.Command{
 		Use:   "put NAME [FILE]",
 		Short: "Serve a file under a name, until interrupted",
@@ -26,16 +35,22 @@ func putCommand() *cobra.Command {
 ndnget and "ndnd cat" can fetch. Once it is ready, print its full name.
 
 The version is the present time unless NAME ends in one, as in /film/v=3.
-A file is read as it is asked for, so it must not change meanwhile.`,
+A file is read as it is asked for, so it must not change meanwhile.
+SIGHUP reads the key again.`,
 		Example: `  ndnd-cached put /example/film film.mp4
   echo hello | ndnd-cached put /example/greeting`,
 		Args: argumentsFor("NAME and at most one FILE", 1, 2),
 	}
 	cmd.Flags().IntVar(&object.SegmentSize, "segment-size", 0, "`BYTES` of content in each packet (default 8000)")
 	cmd.Flags().DurationVar(&object.Freshness, "freshness", 10*time.Second, "how long caches may call a segment fresh")
-	cmd.Flags().BoolVar(&advertise, "advertise", false, `have a routing daemon such as "ndnd dv" announce the name`)
-	a.declareKey(cmd, "the segments and the registration")
-	a.attach(cmd, func(cmd *cobra.Command, app *client.Client, args []string) (err error) {
+	cmd.Flags().BoolVar(&p.advertise, "advertise", false, `have a routing daemon such as "ndnd dv" announce the name`)
+	declareLog(cmd.Flags(), &p.logged)
+	p.declareKey(cmd, "the segments and the registration")
+	p.attach(cmd, func(cmd *cobra.Command, app *client.Client, args []string) error {
+		log, err := flaggedLogger(cmd, p.logged)
+		if err != nil {
+			return err
+		}
 		if object.Name, err = parseObjectName(args[0]); err != nil {
 			return err
 		}
@@ -48,7 +63,7 @@ A file is read as it is asked for, so it must not change meanwhile.`,
 		}
 		defer file.Close()
 		object.Content, object.Size = file, size
-		return serveObject(cmd, app, object, advertise)
+		return serve(cmd.Context(), func() (service, error) { return p.start(cmd, app, log) })
 	})
 	return cmd
 }
@@ -114,26 +129,36 @@ func spool(ctx context.Context, stream io.Reader) (*os.File, int64, error) {
 	return file, size, nil
 }
 
-func serveObject(cmd *cobra.Command, app *client.Client, object client.Object, advertise bool) error {
-	ctx, fail := context.WithCancelCause(cmd.Context())
-	defer fail(nil)
-	object.Failed = fail
-	publication, err := app.Publish(ctx, object)
-	if err == nil && advertise {
-		_, err = app.Command(ctx, "rib/register", control.Parameters{Name: publication.Name.Prefix(-1), Origin: new(control.OriginClient)})
+func (p *putter) start(cmd *cobra.Command, app *client.Client, log zerolog.Logger) (service, error) {
+	object, failed := p.object, make(chan error, 1)
+	object.Failed = func(err error) {
+		select {
+		case failed <- err:
+		default:
+		}
+	}
+	publication, err := app.Publish(cmd.Context(), object)
+	if err == nil && p.advertise {
+		_, err = app.Command(cmd.Context(), "rib/register", control.Parameters{Name: publication.Name.Prefix(-1), Origin: new(control.OriginClient)})
 	}
 	if err != nil {
-		return err
+		return service{}, err
 	}
 	fmt.Fprintln(cmd.OutOrStdout(), publication.Name)
-	fmt.Fprintf(cmd.ErrOrStderr(), "serving %s in %s; stop with Ctrl-C\n", byteSize(object.Size), countOf(publication.Segments, "segment"))
-	select {
-	case <-app.Done():
-		return client.ErrClosed
-	case <-ctx.Done():
-	}
-	if cmd.Context().Err() != nil {
-		return nil
-	}
-	return context.Cause(ctx)
+	log.Info().Msgf("serving %s in %s; stop with Ctrl-C", byteSize(object.Size), countOf(publication.Segments, "segment"))
+	go func() {
+		<-app.Done()
+		object.Failed(client.ErrClosed)
+	}()
+	return service{log: log, failed: failed, stop: app.Close, reload: func() error {
+		key, err := p.readKey()
+		if err != nil {
+			return err
+		}
+		renewed, err := client.NewPublication(publication.Object, key)
+		if err == nil {
+			app.Handle(renewed.Name.Prefix(-1), renewed.Answer)
+		}
+		return err
+	}}, nil
 }

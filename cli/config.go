@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 
@@ -32,20 +31,18 @@ func oneConfigFile(cmd *cobra.Command, args []string) error {
 
 func configCheckCommand() *cobra.Command {
 	var show bool
+	var flags runFlags
 	cmd := &cobra.Command{
 		Use:   "check CONFIG.toml",
 		Short: "Check a configuration file without starting the forwarder",
-		Long: `Check a configuration file as the run command would, and name the line at fault.
+		Long: `Check a configuration file and any flags as the run command would, and name the line at fault.
 No port or socket is opened, so a file can be checked beside a running forwarder.`,
 		Example: "  ndnd-cached config check /etc/ndnd-cached/ndnd-cached.toml",
 		Args:    oneConfigFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			cfg, file, err := config.Load(args[0])
+			cfg, err := flags.load(cmd.Flags(), args[0])
 			if err != nil {
 				return err
-			}
-			if fault, failed := errors.AsType[*config.KeyError](cfg.Check()); failed {
-				return file.Errorf(fault.Key, fault.Err)
 			}
 			if show {
 				return printConfig(cmd, "", cfg)
@@ -55,6 +52,7 @@ No port or socket is opened, so a file can be checked beside a running forwarder
 		},
 	}
 	cmd.Flags().BoolVar(&show, "print", false, "print the settings that differ from the defaults")
+	flags.declare(cmd.Flags())
 	return cmd
 }
 

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"strings"
 
@@ -18,40 +17,50 @@ import (
 func resolverCommands() []*cobra.Command {
 	var flags resolverFlags
 	var socket string
+	var logged config.Log
 	cmd := &cobra.Command{
 		Use:   "nrs [RESOLVER.toml]",
 		Short: "Run a name resolver, which knows who caches what",
 		Long: `Run a resolution node as an application of the local forwarder, until SIGINT or
 SIGTERM. Routers register their chunks with it, and ask it for the nearest copy.
-Flags override the file.`,
+Flags override the file. SIGHUP reads the file and the keys again.`,
 		Example: `  ndnd-cached nrs keygen a b
   ndnd-cached nrs --name /campus/nrs --router /campus/a=a.pub --router /campus/b=b.pub
   ndnd-cached nrs resolver.toml --redis redis://127.0.0.1:6379`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			cfg, err := flags.load(cmd.Flags(), cmp.Or(args...))
+			log, err := flaggedLogger(cmd, logged)
 			if err != nil {
 				return err
 			}
-			log := resolverLog(cmd)
-			resolver, err := nrs.Start(cfg, nrs.Transport(socket), log)
-			if err != nil {
-				return err
-			}
-			defer resolver.Close()
-			log.Info().Stringer("resolver", cfg.Name).Int("routers", len(cfg.Routers)).Msg("ready")
-			<-cmd.Context().Done()
-			return nil
+			load := func() (nrs.Config, error) { return flags.load(cmd.Flags(), cmp.Or(args...)) }
+			return serve(cmd.Context(), func() (service, error) { return startResolver(load, socket, log) })
 		},
 	}
 	flags.declare(cmd.Flags())
 	declareResolverSocket(cmd.Flags(), &socket)
+	declareLog(cmd.Flags(), &logged)
 	cmd.AddCommand(resolverKeygenCommand(), resolverPublishCommand(), resolverLookupCommand())
 	return []*cobra.Command{cmd}
 }
 
-func resolverLog(cmd *cobra.Command) zerolog.Logger {
-	return newLogger(cmd.ErrOrStderr(), config.Default().Log)
+func startResolver(load func() (nrs.Config, error), socket string, log zerolog.Logger) (service, error) {
+	cfg, err := load()
+	if err != nil {
+		return service{}, err
+	}
+	resolver, err := nrs.Start(cfg, nrs.Transport(socket), log)
+	if err != nil {
+		return service{}, err
+	}
+	log.Info().Stringer("resolver", cfg.Name).Int("routers", len(cfg.Routers)).Msg("ready")
+	return service{log: log, stop: resolver.Close, reload: func() error {
+		cfg, err := load()
+		if err != nil {
+			return err
+		}
+		return resolver.Reload(cfg)
+	}}, nil
 }
 
 func declareResolverSocket(flags *pflag.FlagSet, socket *string) {
@@ -101,14 +110,7 @@ func (r *resolverFlags) load(flags *pflag.FlagSet, path string) (nrs.Config, err
 			flagOf[o.key] = o.flag
 		}
 	}
-	fault, failed := errors.AsType[*config.KeyError](cfg.Check())
-	if !failed {
-		return cfg, nil
-	}
-	if key, _, _ := strings.Cut(fault.Key, "."); flagOf[key] != "" {
-		return cfg, fmt.Errorf("--%s: %w", flagOf[key], fault.Err)
-	}
-	return cfg, file.Errorf(fault.Key, fault.Err)
+	return cfg, blame(cfg.Check(), file, flagOf)
 }
 
 // keyFiles reads a list of NAME=FILE. The name may itself contain "=".

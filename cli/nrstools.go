@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
+	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/nrs"
@@ -39,12 +40,13 @@ func resolverKeygenCommand() *cobra.Command {
 
 func resolverPublishCommand() *cobra.Command {
 	var p nrs.Publication
+	var logged config.Log
 	var socket string
 	cmd := &cobra.Command{
 		Use:   "publish PREFIX... --at ROUTER --key FILE --resolver NAME",
 		Short: "Tell the global resolver where prefixes are produced",
 		Long: `Keep prefixes registered until SIGINT or SIGTERM, so that consumers reach their
-producer with no route but the one to its router.`,
+producer with no route but the one to its router. SIGHUP reads the key again.`,
 		Example: "  ndnd-cached nrs publish /video --at /campus/b --key video.key --resolver /world/nrs",
 		Args:    cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -55,21 +57,25 @@ producer with no route but the one to its router.`,
 				}
 				p.Prefixes = append(p.Prefixes, prefix)
 			}
-			log := resolverLog(cmd)
-			publisher, err := nrs.Publish(cmd.Context(), p, nrs.Transport(socket), log)
+			log, err := flaggedLogger(cmd, logged)
 			if err != nil {
 				return err
 			}
-			defer publisher.Close()
-			log.Info().Strs("prefixes", args).Msg("published")
-			<-cmd.Context().Done()
-			return nil
+			return serve(cmd.Context(), func() (service, error) {
+				publisher, err := nrs.Publish(cmd.Context(), p, nrs.Transport(socket), log)
+				if err != nil {
+					return service{}, err
+				}
+				log.Info().Strs("prefixes", args).Msg("published")
+				return service{log: log, reload: publisher.Reload, stop: publisher.Close}, nil
+			})
 		},
 	}
 	cmd.Flags().Var((*nameFlag)(&p.At), "at", "`NAME` of the producer's router, as the resolver lists it among its publishers")
 	cmd.Flags().StringVar(&p.Key, "key", "", "sign with the private key in `FILE`")
 	cmd.Flags().Var((*nameFlag)(&p.Resolver), "resolver", "`NAME` of the global resolver")
 	declareResolverSocket(cmd.Flags(), &socket)
+	declareLog(cmd.Flags(), &logged)
 	for _, required := range []string{"at", "key", "resolver"} {
 		cobra.CheckErr(cmd.MarkFlagRequired(required))
 	}

@@ -3,21 +3,13 @@ package cli
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"os"
-	"os/signal"
 	"runtime/debug"
 	"slices"
-	"strings"
-	"syscall"
-	"time"
 
-	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/ndnd-cached/ndnd-cached/fw"
-	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/version"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 )
@@ -41,20 +33,18 @@ ones are opened. Flags override the file.`,
   ndnd-cached run router.toml --disk /var/cache/ndn --disk-size 100GB`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return runForwarder(cmd, func() (fw.Config, error) { return flags.load(cmd.Flags(), cmp.Or(args...)) })
+			load := func() (fw.Config, error) { return flags.load(cmd.Flags(), cmp.Or(args...)) }
+			return serve(cmd.Context(), func() (service, error) { return startForwarder(cmd, load) })
 		},
 	}
 	flags.declare(cmd.Flags())
 	return cmd
 }
 
-func runForwarder(cmd *cobra.Command, load func() (fw.Config, error)) error {
-	hangup := make(chan os.Signal, 1)
-	signal.Notify(hangup, syscall.SIGHUP)
-	defer signal.Stop(hangup)
+func startForwarder(cmd *cobra.Command, load func() (fw.Config, error)) (service, error) {
 	cfg, err := load()
 	if err != nil {
-		return err
+		return service{}, err
 	}
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent)
@@ -62,51 +52,27 @@ func runForwarder(cmd *cobra.Command, load func() (fw.Config, error)) error {
 	log := newLogger(cmd.ErrOrStderr(), cfg.Log)
 	forwarder, err := fw.Start(cfg, log)
 	if err != nil {
-		return err
+		return service{}, err
 	}
-	defer forwarder.Close()
 	if own := "unix://" + faceuri.UserSocket(); cfg.Listen.Unset() && slices.Contains(forwarder.Listeners(), own) {
-		log.Warn().Msgf("no right to %s; point applications here with this line:", faceuri.SystemSocket())
-		fmt.Fprintln(cmd.OutOrStdout(), "export NDN_CLIENT_TRANSPORT="+own)
+		line := "export NDN_CLIENT_TRANSPORT=" + own
+		if isJSON(cfg.Log.Format) {
+			log.Warn().Str("line", line).Msgf("no right to %s; point applications here", faceuri.SystemSocket())
+		} else {
+			log.Warn().Msgf("no right to %s; point applications here with this line:", faceuri.SystemSocket())
+			fmt.Fprintln(cmd.OutOrStdout(), line)
+		}
 	}
 	log.Info().Str("version", version.String()).Str("policy", cfg.Cache.Policy).Int("capacity", cfg.Cache.Capacity).Msg("ready")
 
-	for {
-		select {
-		case <-cmd.Context().Done():
-			log.Info().Msg("stopping")
-			return nil
-		case <-hangup:
-			reload(forwarder, load, log)
+	return service{log: log, stop: forwarder.Close, reload: func() error {
+		cfg, err := load()
+		if err == nil {
+			err = forwarder.Reload(cfg)
 		}
-	}
-}
-
-func reload(forwarder *fw.Forwarder, load func() (fw.Config, error), log zerolog.Logger) {
-	cfg, err := load()
-	if err == nil {
-		err = forwarder.Reload(cfg)
-	}
-	if err != nil {
-		log.Error().Err(err).Msg("reload refused; the old settings stay")
-		return
-	}
-	log.Info().Msg("reloaded")
-	setLogLevel(cfg.Log)
-}
-
-func newLogger(out io.Writer, settings config.Log) zerolog.Logger {
-	setLogLevel(settings)
-	if !strings.EqualFold(settings.Format, "json") {
-		file, isFile := out.(*os.File)
-		out = zerolog.ConsoleWriter{Out: out, TimeFormat: time.DateTime, NoColor: !isFile || !term.IsTerminal(int(file.Fd()))}
-	}
-	return zerolog.New(out).With().Timestamp().Logger()
-}
-
-// setLogLevel sets the process's level, as a logger's own cannot change on a reload.
-func setLogLevel(settings config.Log) {
-	if level, err := zerolog.ParseLevel(strings.ToLower(settings.Level)); err == nil {
-		zerolog.SetGlobalLevel(level)
-	}
+		if err == nil {
+			setLogLevel(cfg.Log)
+		}
+		return err
+	}}, nil
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 )
 
 // runFlags are the settings that the command line can override.
@@ -32,8 +33,7 @@ func (r *runFlags) declare(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&r.routes, "route", nil, "static route, as `PREFIX=udp4://HOST:PORT`; repeats")
 	flags.StringArrayVar(&c.Disk.Dirs, "disk", nil, "keep a persistent cache in `DIR`; repeats, for several devices")
 	flags.Var(&c.Disk.Size, "disk-size", "`SIZE` of the persistent cache")
-	flags.StringVar(&c.Log.Level, "log-level", c.Log.Level, "`LEVEL`: debug, info, warn or error")
-	flags.StringVar(&c.Log.Format, "log-format", c.Log.Format, "`FORMAT`: text or json")
+	declareLog(flags, &c.Log)
 }
 
 // An override copies one flag's value to the key that it stands for.
@@ -65,6 +65,9 @@ func overrides(to, from *config.Daemon) []override {
 // An error names the flag or the line that is at fault.
 func (r *runFlags) load(flags *pflag.FlagSet, path string) (config.Daemon, error) {
 	cfg, file, err := config.Load(path)
+	if !flags.Changed(logFormatFlag) {
+		r.given.Log.Format = cfg.Log.Format // for [logsJSON]
+	}
 	if err != nil {
 		return cfg, err
 	}
@@ -83,14 +86,19 @@ func (r *runFlags) load(flags *pflag.FlagSet, path string) (config.Daemon, error
 			flagOf[o.key] = o.flag
 		}
 	}
-	fault, failed := errors.AsType[*config.KeyError](cfg.Check())
+	return cfg, blame(cfg.Check(), file, flagOf)
+}
+
+// blame names the flag, or else the line of the file, that set the key of a [config.KeyError].
+func blame(err error, file *tomlfile.File, flagOf map[string]string) error {
+	fault, failed := errors.AsType[*config.KeyError](err)
 	if !failed {
-		return cfg, nil
+		return err
 	}
 	for key, flag := range flagOf {
 		if fault.Key == key || strings.HasPrefix(fault.Key, key+".") {
-			return cfg, fmt.Errorf("--%s: %w", flag, fault.Err)
+			return fmt.Errorf("--%s: %w", flag, fault.Err)
 		}
 	}
-	return cfg, file.Errorf(fault.Key, fault.Err)
+	return file.Errorf(fault.Key, fault.Err)
 }

@@ -24,7 +24,7 @@ func (f *Forwarder) Reload(cfg Config) error {
 	keep(f, "listen", &cfg.Listen, f.config.Listen)
 	keep(f, "faces.udp_offload", &cfg.Faces.UDPOffload, f.config.Faces.UDPOffload)
 	keep(f, "disk", &cfg.Disk, f.config.Disk)
-	keep(f, "resolution", &cfg.Resolution, f.config.Resolution)
+	f.keepResolution(&cfg.Resolution)
 
 	settings := cfg.Core()
 	f.engine.Control(func(r *core.Router, _ core.Time) { r.Configure(settings) })

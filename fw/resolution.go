@@ -1,8 +1,10 @@
 package fw
 
 import (
+	"cmp"
 	"fmt"
 	"net"
+	"slices"
 	"sync"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
@@ -54,6 +56,14 @@ func (f *Forwarder) startResolver(cfg *config.Resolver) error {
 		r.AddNextHop(now, resolve.Prefix(settings.Name), core.NextHop{Face: r.Face(id)})
 	})
 	f.resolution.resolvers = append(f.resolution.resolvers, resolver)
+	f.reloadKeys(func(next *config.Resolution) error {
+		at := slices.IndexFunc(next.Nodes, func(node config.Resolver) bool { return node.Name.Equal(settings.Name) })
+		renewed, err := config.ResolverSettings(&next.Nodes[at])
+		if err == nil {
+			resolver.Reload(renewed)
+		}
+		return err
+	})
 	return nil
 }
 
@@ -82,8 +92,35 @@ func (f *Forwarder) startAgent(settings *config.Resolution) (err error) {
 		f.disk.store.Watch(diskWatcher{agent})
 	}
 	f.resolution.agent = agent
+	f.reloadKeys(func(next *config.Resolution) error {
+		key, err := config.ReadSigningKey(next.Key)
+		if err == nil {
+			agent.SetKey(key)
+		}
+		return err
+	})
 	_, err = f.serveOnPipe(func(conn net.Conn) error { return driver.Run(conn, agent) })
 	return err
+}
+
+// keepResolution takes back all changes but those to keys.
+func (f *Forwarder) keepResolution(next *config.Resolution) {
+	allowed := f.config.Resolution
+	allowed.Key, allowed.Nodes = cmp.Or(next.Key, allowed.Key), slices.Clone(allowed.Nodes)
+	for i, node := range allowed.Nodes {
+		if at := slices.IndexFunc(next.Nodes, func(n config.Resolver) bool { return n.Name.Equal(node.Name) }); at >= 0 {
+			allowed.Nodes[i] = next.Nodes[at]
+		}
+	}
+	keep(f, "resolution", next, allowed)
+}
+
+func (f *Forwarder) reloadKeys(read func(*config.Resolution) error) {
+	f.reloaders = append(f.reloaders, func(cfg Config) {
+		if err := read(&cfg.Resolution); err != nil {
+			f.log.Error().Err(err).Msg("the old keys of resolution stay")
+		}
+	})
 }
 
 // A diskWatcher has what is on disk registered like what is in memory.

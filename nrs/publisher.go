@@ -52,6 +52,7 @@ func (p *Publication) check() error {
 type Publisher struct {
 	registrar watched
 	prefixes  []ndn.Name
+	keyFile   string
 	stop      func()
 	closing   sync.Once
 }
@@ -71,7 +72,7 @@ func Publish(ctx context.Context, p Publication, dial Dialer, log zerolog.Logger
 		return nil, err
 	}
 	driver := drive.New(drive.Stopwatch())
-	pub := &Publisher{prefixes: slices.Clone(p.Prefixes)}
+	pub := &Publisher{prefixes: slices.Clone(p.Prefixes), keyFile: p.Key}
 	pub.registrar = watched{resolve.NewRegistrar(resolve.RegistrarConfig{
 		Name: p.At, Publisher: true, Key: key, Resolvers: []ndn.Name{p.Resolver}, Timing: resolve.DefaultTiming(),
 		Outlet: driver.Outlet(), Wake: driver.Wake, Log: log,
@@ -85,6 +86,15 @@ func Publish(ctx context.Context, p Publication, dial Dialer, log zerolog.Logger
 		return nil, fmt.Errorf("cannot publish at %s: %w", p.Resolver, err)
 	}
 	return pub, nil
+}
+
+// Reload reads the file of the key again. If that fails, the old key stays.
+func (p *Publisher) Reload() error {
+	key, err := config.ReadSigningKey(p.keyFile)
+	if err == nil {
+		p.registrar.SetKey(key)
+	}
+	return err
 }
 
 // Close withdraws the publication. If the resolver is out of reach, that expires by itself.

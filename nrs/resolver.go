@@ -54,6 +54,16 @@ func Start(cfg Config, dial Dialer, log zerolog.Logger) (*Resolver, error) {
 	return &Resolver{node, stayConnected(conn, dial, node.Run, log)}, nil
 }
 
+// Reload reads the keys of the routers and publishers that cfg lists. If cfg is
+// invalid it changes nothing. A change to another setting is logged and otherwise ignored.
+func (r *Resolver) Reload(cfg Config) error {
+	settings, err := config.ResolverSettings(&cfg)
+	if err == nil {
+		r.node.Reload(settings)
+	}
+	return err
+}
+
 // Close stops the resolver. It may be called again.
 func (r *Resolver) Close() {
 	r.stop()

@@ -98,6 +98,7 @@ func (d *Daemon) Check() error {
 	d.Management.check(&c)
 	d.Disk.check(&c)
 	d.Resolution.check(&c)
+	d.checkConflicts(&c)
 	if c.fault != nil {
 		return c.fault
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/sign"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
@@ -81,6 +82,9 @@ func NewAgent(config AgentConfig) *Agent {
 		shunned: map[sourceKey]core.Time{}, inquiries: map[EID]*inquiry{},
 	}
 }
+
+// SetKey is [Registrar.SetKey].
+func (a *Agent) SetKey(key *sign.Key) { a.registrar.SetKey(key) }
 
 // Stats returns the counters. Any goroutine may call it.
 func (a *Agent) Stats() control.AgentStats {

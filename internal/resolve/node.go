@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -33,6 +34,7 @@ type NodeConfig struct {
 // A Node is the resolver of one area. It is a [Service].
 type Node struct {
 	config               NodeConfig
+	trust                atomic.Pointer[Trust]
 	prefix, parentPrefix ndn.Name
 	// warn is the log for what peers can cause at will.
 	warn      zerolog.Logger
@@ -64,8 +66,12 @@ func NewNode(config NodeConfig) *Node {
 	if len(config.Parent) > 0 {
 		n.parentPrefix = Prefix(config.Parent)
 	}
+	n.SetTrust(config.Trust)
 	return n
 }
+
+// SetTrust replaces [NodeConfig.Trust]. Any goroutine may call it.
+func (n *Node) SetTrust(t Trust) { n.trust.Store(&t) }
 
 // Stats returns the counters as of the last [Node.Advance]. Any goroutine may call it.
 func (n *Node) Stats() control.NodeStats {
@@ -122,14 +128,14 @@ func (n *Node) onBatch(now core.Time, p *packet) {
 		return
 	}
 	receipt := n.apply(now, &p.interest, &b)
-	if len(n.config.Trust.Publishers) > 0 {
+	if len(n.trust.Load().Publishers) > 0 {
 		receipt.flags = takesPublishers
 	}
 	n.config.Outlet.reply(p.name, p.frame.PitToken, receipt.encode())
 }
 
 func (n *Node) apply(now core.Time, i *ndn.Interest, b *Batch) Receipt {
-	if err := n.config.Trust.verify(i, b); err != nil {
+	if err := n.trust.Load().verify(i, b); err != nil {
 		n.counts.Forged++
 		n.warn.Warn().Stringer("holder", b.holder).Err(err).Msg("registration refused")
 		return Receipt{Verdict: Untrusted}
@@ -173,13 +179,13 @@ func (n *Node) onQuery(now core.Time, p *packet) {
 func (n *Node) lookUp(now core.Time, q *query) (a answer) {
 	if q.flags&publishersOnly == 0 {
 		a.holders = slices.DeleteFunc(n.holders(now, []EID{ChunkEID(q.chunk)}), func(name ndn.Name) bool {
-			return name.Equal(q.asker) || n.config.Trust.Routers[string(name)] == nil
+			return name.Equal(q.asker) || n.trust.Load().Routers[string(name)] == nil
 		})
 	}
 	if n.parentPrefix == nil {
 		a.flags = global
 	}
-	if len(n.config.Trust.Publishers) > 0 {
+	if len(n.trust.Load().Publishers) > 0 {
 		a.publishers = n.publishers(now, q.chunk)
 	}
 	return a
@@ -194,7 +200,7 @@ func (n *Node) publishers(now core.Time, name ndn.Name) (found []ndn.Name) {
 	slices.Reverse(ids)
 	for _, marked := range n.holders(now, ids) {
 		location, ok := bytes.CutSuffix(marked, []byte(publisherMark))
-		if ok && n.config.Trust.Publishers[string(location)] != nil && len(found) < maxPublishers {
+		if ok && n.trust.Load().Publishers[string(location)] != nil && len(found) < maxPublishers {
 			found = append(found, location)
 		}
 	}

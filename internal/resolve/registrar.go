@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -50,6 +51,7 @@ type RegistrarConfig struct {
 // refresh need only say that the holder is still there.
 type Registrar struct {
 	config   RegistrarConfig
+	key      atomic.Pointer[sign.Key]
 	holdings holdings
 	levels   []level
 	in       packet
@@ -86,8 +88,12 @@ func NewRegistrar(config RegistrarConfig) *Registrar {
 		r.levels = append(r.levels, level{index: i, prefix: Prefix(name), startOver: core.Never, reachable: true, stats: stats})
 		r.snapshot = append(r.snapshot, stats)
 	}
+	r.SetKey(config.Key)
 	return r
 }
+
+// SetKey replaces [RegistrarConfig.Key]. Any goroutine may call it.
+func (r *Registrar) SetKey(key *sign.Key) { r.key.Store(key) }
 
 // Hold registers an identifier. Any goroutine may call it.
 func (r *Registrar) Hold(id EID) { r.count(id, 1) }
@@ -163,7 +169,7 @@ func (r *Registrar) send(now core.Time, l *level) {
 	if c.Publisher {
 		l.batch.flags = fromPublisher
 	}
-	i, err := signedRequest(l.prefix, &l.batch, c.Key)
+	i, err := signedRequest(l.prefix, &l.batch, r.key.Load())
 	if err != nil {
 		r.onFailure(now, l, err)
 		return

@@ -14,9 +14,11 @@ import (
 
 // A Resolver is a node with its table and its driver.
 type Resolver struct {
-	node   *resolve.Node
-	driver *Driver
-	redis  *redistable.Table // nil for a table in memory
+	settings Settings
+	log      zerolog.Logger
+	node     *resolve.Node
+	driver   *Driver
+	redis    *redistable.Table // nil for a table in memory
 }
 
 // Settings describe a resolver.
@@ -31,7 +33,7 @@ type Settings struct {
 
 // NewResolver opens the table.
 func NewResolver(cfg Settings, log zerolog.Logger) (_ *Resolver, err error) {
-	r := &Resolver{driver: New(Stopwatch())}
+	r := &Resolver{settings: cfg, log: log, driver: New(Stopwatch())}
 	node := resolve.NodeConfig{Name: cfg.Name, Parent: cfg.Parent, Trust: cfg.Trust, Outlet: r.driver.Outlet(), Log: log}
 	if limit := cmp.Or(cfg.MaxEntries, resolve.DefaultEntries); cfg.Redis == "" {
 		node.Table = resolve.NewMemoryTable(limit, unpredictable())
@@ -47,6 +49,14 @@ func NewResolver(cfg Settings, log zerolog.Logger) (_ *Resolver, err error) {
 
 // Run is [Driver.Run] on a connection that gets the Interests under the resolver's [resolve.Prefix].
 func (r *Resolver) Run(conn net.Conn) error { return r.driver.Run(conn, r.node) }
+
+// Reload takes over the keys. Any other change is logged and otherwise ignored.
+func (r *Resolver) Reload(cfg Settings) {
+	r.node.SetTrust(cfg.Trust)
+	if old := &r.settings; !old.Name.Equal(cfg.Name) || !old.Parent.Equal(cfg.Parent) || old.MaxEntries != cfg.MaxEntries || old.Redis != cfg.Redis {
+		r.log.Warn().Stringer("resolver", old.Name).Msg("a change to name, parent, max_entries or redis needs a restart")
+	}
+}
 
 // Stats returns the counters. Any goroutine may call it.
 func (r *Resolver) Stats() control.NodeStats { return r.node.Stats() }

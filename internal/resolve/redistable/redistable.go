@@ -69,7 +69,8 @@ func parseURL(text string) (*redis.Options, error) {
 	return options, nil
 }
 
-// Open connects to the table of the resolvers with this name. It holds at most limit entries.
+// Open returns the table of the resolvers with this name, which holds at most limit
+// entries. Each operation connects if it must, so the server need not run yet.
 func Open(serverURL string, resolver ndn.Name, limit int, random *rand.Rand) (*Table, error) {
 	options, err := parseURL(serverURL)
 	if err != nil {
@@ -77,15 +78,10 @@ func Open(serverURL string, resolver ndn.Name, limit int, random *rand.Rand) (*T
 	}
 	// A batch that was applied but not acknowledged would be refused as a replay the second time.
 	options.MaxRetries, options.DialerRetries, options.ContextTimeoutEnabled = -1, 1, true
-	t := &Table{
+	return &Table{
 		client: redis.NewClient(options), root: []string{"nrs:{" + resolver.String() + "}:"}, limit: limit, rand: random,
 		apply: redis.NewScript(keysLua + applyLua), holders: redis.NewScript(keysLua + holdersLua), sweep: redis.NewScript(keysLua + sweepLua),
-	}
-	if _, err := t.Sweep(0); err != nil {
-		t.Close()
-		return nil, fmt.Errorf("%w; check that it runs", err)
-	}
-	return t, nil
+	}, nil
 }
 
 // Close ends the connections. The table stays in Redis.
