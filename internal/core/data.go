@@ -46,7 +46,7 @@ func (w *Worker) onIncomingData(p *packet, claimed []pit.Downstream) {
 		name: d.Name, wire: p.frame.Fragment, from: p.face.ID, congestionMark: p.frame.CongestionMark,
 		trace: w.readDataTags(p, &w.answer.Tags), upstream: &w.answer,
 	}
-	admit := w.router.settings.Admit && !p.frame.NoCache
+	admit := w.router.settings.Admit && !p.frame.NoCache && w.belongsHere()
 	w.cache(store.Packet{Wire: out.wire, Key: policy.Key(p.hash), FreshUntil: w.freshUntil(d)}, admit, &out)
 	if admit && w.tier != nil && !confined(d.Name) {
 		w.tier.Offer(w.now, d, out.wire)
@@ -76,7 +76,7 @@ func (w *Worker) onInterestSatisfied(e *pit.Entry, from *Face, d *ndn.Data) {
 	earlier := len(w.downstreams)
 	for in := range w.pit.Ins(e) {
 		backwards := from != nil && in.Face == from.ID && from.Link != AdHoc
-		if in.Expiry > w.now && !backwards && !served(w.downstreams[:earlier], in) {
+		if in.Expiry > w.now && (!backwards || in.Home) && !served(w.downstreams[:earlier], in) {
 			w.downstreams = append(w.downstreams, in.Downstream)
 		}
 	}
@@ -123,8 +123,10 @@ func (w *Worker) cache(packet store.Packet, admit bool, out *delivery) {
 
 func (w *Worker) deliver(out *delivery) {
 	for i := range w.downstreams {
-		if to := w.router.Face(w.downstreams[i].Face); to != nil {
-			w.onOutgoingData(to, &w.downstreams[i], out)
+		// Where an Interest turned back at its home, the neighbour has had the Data already.
+		who := &w.downstreams[i]
+		if to := w.router.Face(who.Face); to != nil && (!who.Home || who.Face != out.from) {
+			w.onOutgoingData(to, who, out)
 		}
 	}
 }

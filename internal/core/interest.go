@@ -22,8 +22,8 @@ type forwarding struct {
 	tags           tags.Set
 	flags          pit.Flags
 	congestionMark uint64
-	// cacheOnly is set when the Interest was steered to this router's store.
-	cacheOnly bool
+	// arrival is what the Interest's hint asks of this router.
+	arrival arrival
 }
 
 func (w *Worker) onIncomingInterest(p *packet) {
@@ -73,7 +73,7 @@ func (w *Worker) onIncomingInterest(p *packet) {
 func (w *Worker) prepare(p *packet) (*forwarding, pit.Key) {
 	f := &w.forwarding
 	f.from, f.interest, f.wire = p.face, &p.interest, p.frame.Fragment
-	f.congestionMark, f.cacheOnly = p.frame.CongestionMark, false
+	f.congestionMark, f.arrival = p.frame.CongestionMark, passing
 	i := f.interest
 	i.Lifetime = min(i.Lifetime, maxLifetime)
 	key := pit.Key{Hash: p.hash, Selectors: pit.SelectorsOf(i)}
@@ -88,10 +88,10 @@ func (w *Worker) prepare(p *packet) (*forwarding, pit.Key) {
 		i.Nonce, i.HasNonce = w.newNonce(), true
 	}
 	if len(i.ForwardingHint) > 0 {
-		arrived, cacheOnly := w.router.hintArrived(i)
-		if f.cacheOnly = cacheOnly; !arrived || cacheOnly {
+		if f.arrival = w.router.arrivalOf(i); f.arrival != inRegion {
 			key.Hint = uint32(w.router.hash(i.ForwardingHint)) | 1
-		} else {
+		}
+		if f.arrival == inRegion || f.arrival == atHome {
 			i.ForwardingHint, changed = nil, true
 		}
 	}
@@ -180,7 +180,7 @@ func (w *Worker) onContentStoreHit(p *packet, slot policy.Slot) {
 // onRefresh sends an Interest that was already answered upstream, on the policy's behalf.
 func (w *Worker) onRefresh(f *forwarding, key pit.Key) {
 	up := cheapest(w.router.route(f.interest), f)
-	if up == nil || f.cacheOnly || w.pit.Len() >= w.router.settings.MaxPending/w.router.shards {
+	if up == nil || f.arrival == atCache || w.pit.Len() >= w.router.settings.MaxPending/w.router.shards {
 		return
 	}
 	w.counters.Refreshes++
@@ -194,9 +194,10 @@ func (w *Worker) onRefresh(f *forwarding, key pit.Key) {
 func (w *Worker) onContentStoreMiss(p *packet, f *forwarding, key pit.Key) {
 	if f.entry == nil {
 		f.entry = w.insertEntry(f.interest.Name, key)
-		f.entry.CacheOnly = f.cacheOnly
+		f.entry.CacheOnly = f.arrival == atCache
 	}
 	e, who := f.entry, &w.requester
+	who.Home = f.arrival == atHome
 	f.tags, f.flags = w.ask.Up, who.Flags
 	who.Nonce, who.Expiry, who.Up = f.interest.Nonce, w.now+f.interest.Lifetime, f.tags
 	w.setInRecord(e, f.from, f.wire, who)
@@ -210,6 +211,7 @@ func (w *Worker) onContentStoreMiss(p *packet, f *forwarding, key pit.Key) {
 		}
 	case e.Stage == 0:
 		w.advance(f)
+	case w.onAggregated(f):
 	case e.Stage == pit.Forwarded:
 		w.forward(f)
 	}

@@ -12,9 +12,9 @@ func (w *Worker) onIncomingNack(p *packet) {
 		return
 	}
 	out.Nack = p.frame.Nack
-	// In the stages of resolution, an Interest without a hint is the copy that went meanwhile.
+	// In a race, an Interest without a hint is the copy that went meanwhile.
 	switch {
-	case e.Stage == pit.Steered && len(p.interest.ForwardingHint) > 0:
+	case e.Stage == pit.Steered && (!e.Raced || len(p.interest.ForwardingHint) > 0):
 		w.onStageFailed(e)
 	case e.Stage != pit.Steered && e.Stage != pit.Resolving:
 		w.router.strategy(p.interest.Name).afterReceiveNack(w, e)
@@ -44,6 +44,9 @@ func (w *Worker) onOutgoingNack(e *pit.Entry, in *pit.In, reason ndn.NackReason)
 
 // nackAll returns every downstream's Interest and ends the entry.
 func (w *Worker) nackAll(e *pit.Entry, reason ndn.NackReason) {
+	if reason == ndn.NackNoRoute && w.rescue(e) {
+		return
+	}
 	for in := range w.pit.Ins(e) {
 		w.onOutgoingNack(e, in, reason)
 	}

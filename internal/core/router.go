@@ -56,6 +56,8 @@ type Settings struct {
 	Centrality float64
 	// Regions are this router's names. A forwarding hint that reaches one has arrived.
 	Regions []ndn.Name
+	// HomeOnly stores only the Data for which hash routing has picked this router.
+	HomeOnly bool
 	// TraceID is what [TraceSource] reports for Data that this router's cache serves.
 	TraceID uint64
 	// DefaultHopLimit, if not 0, is given to the Interests that come without a hop limit.

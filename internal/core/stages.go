@@ -26,6 +26,11 @@ func (w *Worker) advance(f *forwarding) {
 		w.nackAll(e, ndn.NackNoRoute)
 		return
 	}
+	if f.flags.Home && w.leaveHome(f) {
+		e.Stage, e.Patience = pit.Forwarded, 0
+		w.schedule(e)
+		return
+	}
 	if e.Stage < pit.Resolving && w.agent != nil && w.resolve(f) {
 		return
 	}

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"bytes"
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core/pit"
@@ -9,9 +10,13 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
-// cacheOnlyComponent, the keyword "cache", follows a router's name in the hint
-// of a steered Interest. That router answers from its cache or with a Nack.
-const cacheOnlyComponent = "\x20\x05cache"
+// A keyword follows a router's name in the hint of a steered Interest.
+const (
+	// With "cache", that router answers from its cache or with a Nack.
+	cacheComponent = "\x20\x05cache"
+	// With "home", it passes a miss on by name, and stores the Data.
+	homeComponent = "\x20\x04home"
+)
 
 // An Agent ties a worker to name resolution. Its methods run on the packet
 // path: they must not block or call the core, and must copy what they keep.
@@ -32,7 +37,10 @@ type Steering struct {
 	Holder ndn.Name
 	// Publisher lets the holder pass the Interest on to a producer behind it.
 	Publisher bool
-	// Note comes back in [Agent.Failed].
+	// Home makes the holder the Data's home, or without one this router. See [Settings.HomeOnly].
+	Home bool
+	// Note comes back in [Agent.Failed]. For an Interest that is to go by name, one
+	// other than 0 asks for that call should the way by name end in NoRoute.
 	Note uint32
 	// Later promises a call of [Worker.Resolved] with the ticket.
 	Later bool
@@ -54,10 +62,11 @@ func (w *Worker) resolve(f *forwarding) bool {
 }
 
 func (w *Worker) follow(f *forwarding, s Steering) bool {
-	if !s.Later {
+	if f.entry.Note = 0; !s.Later {
 		return w.steer(f, s)
 	}
 	if s.Meanwhile {
+		f.entry.Raced = true
 		w.sendCopy(f, f.interest.Name, nil)
 	}
 	w.wait(f.entry, pit.Resolving, s.Patience)
@@ -76,10 +85,17 @@ func (w *Worker) Resolved(now Time, ticket Ticket, s Steering) {
 // steer reports whether it could send an Interest towards the holder.
 func (w *Worker) steer(f *forwarding, s Steering) bool {
 	if len(s.Holder) == 0 {
+		f.entry.Note = s.Note
+		for in := range w.pit.Ins(f.entry) {
+			in.Home = s.Home
+		}
 		return false
 	}
-	if w.hint = append(w.hint[:0], s.Holder...); !s.Publisher {
-		w.hint = append(w.hint, cacheOnlyComponent...)
+	switch w.hint = append(w.hint[:0], s.Holder...); {
+	case s.Home:
+		w.hint = append(w.hint, homeComponent...)
+	case !s.Publisher:
+		w.hint = append(w.hint, cacheComponent...)
 	}
 	if w.hint = tlv.Wrap(w.hint, 0, tlv.Name); !w.sendCopy(f, s.Holder, w.hint) {
 		return false
@@ -91,13 +107,14 @@ func (w *Worker) steer(f *forwarding, s Steering) bool {
 }
 
 // sendCopy reports whether it could send an Interest along the route to a name.
-// The copy has a nonce of its own, so that the original can still follow.
 func (w *Worker) sendCopy(f *forwarding, towards ndn.Name, hint []byte) bool {
 	hops, _ := w.router.fib.Longest(towards)
 	to := cheapest(hops, f)
-	if to == nil {
-		return false
-	}
+	return to != nil && w.sendCopyOn(f, to, hint)
+}
+
+// sendCopyOn gives the copy a nonce of its own, so that the original can still follow.
+func (w *Worker) sendCopyOn(f *forwarding, to *Face, hint []byte) bool {
 	copied := *f
 	w.copied, copied.interest = *f.interest, &w.copied
 	copied.interest.ForwardingHint, copied.interest.Nonce = hint, w.newNonce()
@@ -115,6 +132,21 @@ func (w *Worker) onSteeringFailed(f *forwarding) bool {
 	return w.agent != nil && w.follow(f, w.agent.Failed(w.now, f.interest, Ticket{w.id, e.Ticket}, e.Note, nacked))
 }
 
+// rescue reports whether the agent has a last resort for an Interest that found no producer.
+func (w *Worker) rescue(e *pit.Entry) bool {
+	if e.Note == 0 || e.Stage != pit.Forwarded || w.agent == nil {
+		return false
+	}
+	f := w.recall(e)
+	if f == nil {
+		return false
+	}
+	w.buryNonces(e)
+	w.pit.ClearOuts(e)
+	e.CacheOnly = true
+	return w.follow(f, w.agent.Failed(w.now, f.interest, Ticket{w.id, e.Ticket}, e.Note, true))
+}
+
 // wentMeanwhile reports whether an Interest that waited for the agent is on its way already.
 func (w *Worker) wentMeanwhile(e *pit.Entry) bool {
 	for out := range w.pit.Outs(e) {
@@ -125,16 +157,48 @@ func (w *Worker) wentMeanwhile(e *pit.Entry) bool {
 	return false
 }
 
-// hintArrived reports whether a hint names this router or a region that it is
-// in, and whether it asks for the cache only.
-func (r *Router) hintArrived(i *ndn.Interest) (arrived, cacheOnly bool) {
+// An arrival is what a forwarding hint asks of the router that reads it.
+type arrival uint8
+
+const (
+	passing arrival = iota
+	// inRegion is for a hint that names this router or a region that it is in.
+	inRegion
+	atCache
+	atHome
+)
+
+func (r *Router) arrivalOf(i *ndn.Interest) (a arrival) {
 	for hint := range i.Hints() {
 		for _, region := range r.settings.Regions {
-			if hint.HasPrefix(region) && string(hint[len(region):]) == cacheOnlyComponent {
-				return true, true
+			switch rest, _ := bytes.CutPrefix(hint, region); {
+			case region.HasPrefix(hint):
+				a = inRegion
+			case string(rest) == cacheComponent && len(rest) < len(hint):
+				return atCache
+			case string(rest) == homeComponent && len(rest) < len(hint):
+				return atHome
 			}
-			arrived = arrived || region.HasPrefix(hint)
 		}
 	}
-	return arrived, false
+	return a
+}
+
+// A Way is what the FIB says of the best next hop towards a name.
+type Way struct {
+	Cost   uint64
+	Exists bool
+	// Default is set if only the route of / leads there, and Local if another leads to an application.
+	Default, Local bool
+}
+
+// Way may be called by a worker's goroutine, unlike other methods, also from inside an [Agent].
+func (r *Router) Way(name ndn.Name) Way {
+	hops, ok := r.fib.Longest(name)
+	if !ok {
+		return Way{}
+	}
+	root, _ := r.fib.Get(nil)
+	byDefault := len(root) > 0 && &root[0] == &hops[0]
+	return Way{Cost: hops[0].Cost, Exists: true, Default: byDefault, Local: hops[0].Face.Local && !byDefault}
 }

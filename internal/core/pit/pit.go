@@ -49,11 +49,13 @@ type Entry struct {
 // Progress is the pipeline's own part of an [Entry].
 type Progress struct {
 	Stage Stage
-	// CacheOnly forbids forwarding: the Interest was steered to this router's store.
+	// CacheOnly forbids forwarding: the Interest was steered to this router's store, or has gone by its name in vain.
 	CacheOnly bool
+	// Raced says that a copy went by name while the stage was Resolving.
+	Raced bool
 	// Command is set for an Interest to management.
 	Command bool
-	// Note is the resolver's own, while the stage is Steered.
+	// Note is the resolver's own.
 	Note uint32
 	// Patience is when a stage other than Forwarded is given up, or 0.
 	Patience time.Duration

@@ -40,6 +40,8 @@ type Flags struct {
 	Traced bool
 	// Resolved says that a router downstream had the chance to resolve the name.
 	Resolved bool
+	// Home says that hash routing has brought the Interest to this router.
+	Home bool
 }
 
 // Token returns the PIT token to echo.
