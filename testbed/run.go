@@ -42,6 +42,9 @@ func (e *Experiment) Run(ctx context.Context, o Options) (*Results, error) {
 	if e.plan.Impaired && l.RealLinks {
 		set.Notes = append(set.Notes, "The links between hosts are real, so the scenario's delays, rates and losses were not applied.")
 	}
+	if len(e.plan.Events) > 0 && l.RealLinks {
+		set.Notes = append(set.Notes, "Links that are to fail pass through this machine, which lengthens them.")
+	}
 	runner := func(ctx context.Context, t scenario.Trial, progress func(int)) (result.Run, error) {
 		return live.Run(ctx, l, t, progress)
 	}

@@ -81,12 +81,12 @@ type Route struct {
 	Cost uint32
 }
 
-// Routes yields the names of all other routers, each with the way there.
+// Routes yields the names of all other routers within reach, each with the way there.
 func (m *Map) Routes(router int) iter.Seq2[ndn.Name, Route] {
 	return func(yield func(ndn.Name, Route) bool) {
 		for _, to := range m.routers {
 			cost := min(m.distance(router, to).Microseconds(), 1<<32-1)
-			if to != router && !yield(RouterName(to), Route{m.routes[to][router].Next, uint32(cost)}) {
+			if m.routes[to][router].Hops > 0 && !yield(RouterName(to), Route{m.routes[to][router].Next, uint32(cost)}) {
 				return
 			}
 		}

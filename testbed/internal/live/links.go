@@ -10,6 +10,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/network"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/scenario"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/traffic"
 )
 
 // Emulates reports whether an experiment's links get their delay, rate and loss in a lab.
@@ -29,23 +30,26 @@ func (b *bench) shape(link, from int) network.Shape {
 }
 
 // connect lays the links. Routers talk to each other directly, unless their link
-// is impaired; then it passes through this process, as those of hosts do.
+// is impaired or is to fail; then it passes through this process, as those of hosts do.
 func (b *bench) connect() error {
-	for i, link := range b.trial.Graph.Links {
-		toA, toB := topology.Hop{Node: link.A, Link: i}, topology.Hop{Node: link.B, Link: i}
-		if a, z := b.routers[link.A], b.routers[link.B]; a != nil && z != nil && b.shape(i, link.A).Transparent() {
-			a.faces[link.B], z.faces[link.A] = face{toB, faceuri.Format("udp", z.address)}, face{toA, faceuri.Format("udp", a.address)}
+	stage := traffic.Stage{Wires: make([][2]*network.Wire, len(b.trial.Cables)), Empty: b.empty, Reroute: b.reroute}
+	for i, c := range b.trial.Cables {
+		toA, toB := topology.Hop{Node: c.A, Link: c.Link}, topology.Hop{Node: c.B, Link: c.Link}
+		if a, z := b.routers[c.A], b.routers[c.B]; a != nil && z != nil && b.shape(c.Link, c.A).Transparent() && !b.trial.Breaks(i) {
+			a.faces[c.B], z.faces[c.A] = face{toB, faceuri.Format("udp", z.address)}, face{toA, faceuri.Format("udp", a.address)}
 			continue
 		}
-		fromA, fromB := b.loop.clock.NewWire(b.shape(i, link.A)), b.loop.clock.NewWire(b.shape(i, link.B))
+		fromA, fromB := b.loop.clock.NewWire(b.shape(c.Link, c.A)), b.loop.clock.NewWire(b.shape(c.Link, c.B))
 		var err error
-		if fromB.To, err = b.attach(link.A, toB, fromA); err != nil {
+		if fromB.To, err = b.attach(c.A, toB, fromA); err != nil {
 			return err
 		}
-		if fromA.To, err = b.attach(link.B, toA, fromB); err != nil {
+		if fromA.To, err = b.attach(c.B, toA, fromB); err != nil {
 			return err
 		}
+		stage.Wires[i] = [2]*network.Wire{fromA, fromB}
 	}
+	b.hosts.Play(stage)
 	return nil
 }
 

@@ -27,7 +27,7 @@ func (b *bench) drive(progress func(ended int)) error {
 		slices.ContainsFunc(b.trial.Graph.Links, func(link topology.Link) bool { return link.Loss > 0 })
 	// Where the scenario can explain a silence, it is a result.
 	broken := func() bool {
-		return b.hosts.Starved() && !lossy && !b.trial.Gave("timeout") && !b.trial.Gave("retries")
+		return b.hosts.Starved() && !lossy && len(b.trial.Events) == 0 && !b.trial.Gave("timeout") && !b.trial.Gave("retries")
 	}
 	b.loop.start(b.hosts.Start, func() bool { return b.hosts.Done() || broken() })
 	for ticks := time.Tick(progressInterval); ; {

@@ -25,6 +25,8 @@ type Clock struct {
 	events []event
 	serial uint64
 	spare  [][]byte
+
+	channels map[string]*medium
 }
 
 type event struct {
@@ -80,6 +82,22 @@ func (c *Clock) AdvanceTo(now time.Duration) {
 	}
 	c.now = now
 }
+
+// drop loses the frames that are on their way to a receiver.
+func (c *Clock) drop(to Receiver) {
+	if c.front.to == to {
+		c.front.to = nowhere{}
+	}
+	for i := range c.events {
+		if c.events[i].to == to {
+			c.events[i].to = nowhere{}
+		}
+	}
+}
+
+type nowhere struct{}
+
+func (nowhere) Receive(time.Duration, []byte) {}
 
 // buffer returns an empty slice, with the room of an earlier frame if there is one.
 func (c *Clock) buffer() (b []byte) {

@@ -82,6 +82,9 @@ func figures(set *result.Set) []figure {
 func (p composer) comparisons() (all []figure) {
 	set := p.set
 	metrics := []result.Metric{result.HitRatio, result.MeanHops, result.P95Latency}
+	if !isZero(set, result.Airtime) {
+		metrics = append(metrics, result.MeanLatency, result.Throughput)
+	}
 	if set.Thesis {
 		metrics = slices.Delete(metrics, 1, 2) // mean hops would repeat true cost
 		all = append(all, p.metric(result.TrueCost))

@@ -67,6 +67,7 @@ func title(metric result.Metric) string {
 	if timed {
 		name += " (ms)"
 	}
+	name = strings.Replace(name, "_mbps", " (Mbit/s)", 1)
 	return strings.ReplaceAll(name, "_", " ")
 }
 
@@ -87,7 +88,7 @@ func isZero(set *result.Set, metric result.Metric) bool {
 
 // isNoise reports whether a metric is a time that says nothing about the network.
 func isNoise(set *result.Set, metric result.Metric) bool {
-	return set.Untimed && strings.HasSuffix(string(metric), "_latency_ms")
+	return set.Untimed && (strings.HasSuffix(string(metric), "_latency_ms") || metric == result.Throughput)
 }
 
 // bytesMatter reports whether the byte hit ratio says anything that the hit ratio does not.

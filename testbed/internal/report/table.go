@@ -50,6 +50,11 @@ func mainMetrics(set *result.Set) []result.Metric {
 		result.Requests, result.MeanLatency, result.P50Latency, result.P99Latency,
 		result.ProducerLoad, result.LinkLoad, result.MaxLinkLoad, result.Copies, result.PathStretch,
 	}
+	if isZero(set, result.Airtime) {
+		details = append(details, result.Throughput)
+	} else {
+		details = slices.DeleteFunc(details, func(m result.Metric) bool { return m == result.MeanLatency })
+	}
 	if len(set.Rows) > 1 && !varies(set, result.P95Latency) {
 		details = append(details, result.P95Latency)
 	}

@@ -45,6 +45,16 @@ const (
 	Refreshes Metric = "refreshes"
 	// Copies is the mean number of caches that hold a packet that is cached at the end.
 	Copies Metric = "copies_per_content"
+	// Throughput is the content delivered, from the first request to the end of the last.
+	Throughput Metric = "throughput_mbps"
+)
+
+// The metrics of runs that have a shared channel, or events.
+const (
+	// Airtime is the share of the time in which the busiest channel carried a frame.
+	Airtime Metric = "airtime_share"
+	// Events counts those that took place before the requests had ended.
+	Events Metric = "events"
 )
 
 // Metrics lists the metrics that any row has: those of this package in the
@@ -60,7 +70,7 @@ func (s *Set) Metrics() []Metric {
 	for _, metric := range []Metric{
 		Requests, Lost, Nacked, Retransmissions, HitRatio, MeanHops, TrueCost, TrueCostSaving,
 		MeanLatency, P50Latency, P95Latency, P99Latency, ProducerLoad, LinkLoad, MaxLinkLoad, Refreshes, Copies,
-		ByteHitRatio, PathStretch,
+		ByteHitRatio, PathStretch, Throughput,
 	} {
 		if present[metric] {
 			list = append(list, metric)

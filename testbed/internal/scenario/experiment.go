@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/pelletier/go-toml/v2"
 
@@ -29,15 +30,19 @@ type Experiment struct {
 	Combinations []result.Combination
 	// Notes say what was assumed or left out, a sentence each.
 	Notes []string
+	// Cables starts with the graph's links. Changes follow from the events, in order of time.
+	Cables  []Cable
+	Changes []Change
 
 	origin      origin
 	routes      []topology.Routes // by producer
+	longest     reach             // of all routes, also after events
 	betweenness func() []float64
 }
 
 func (e *Experiment) plan() error {
 	for _, step := range []func() error{
-		e.checkRanges, e.planNetwork, e.planWorkload, e.planArrivals, e.planPersistence, e.planResolution, e.planInterval, e.planSweep,
+		e.checkRanges, e.planNetwork, e.planWorkload, e.planArrivals, e.planPersistence, e.planResolution, e.planInterval, e.planEvents, e.planSweep,
 	} {
 		if err := step(); err != nil {
 			return err
@@ -202,6 +207,9 @@ func (e *Experiment) Results(runner string) (*result.Set, error) {
 		Workload: spec.String(), Notes: slices.Clone(e.Notes), Thesis: e.isThesis(), Combinations: e.Combinations,
 		ByRequests: e.Interval.Requests > 0,
 	}
+	for _, event := range e.Events {
+		set.Events = append(set.Events, time.Duration(*event.At))
+	}
 	for i := range e.Seeds {
 		set.Seeds = append(set.Seeds, uint64(e.FirstSeed+i))
 	}
@@ -212,6 +220,6 @@ func (e *Experiment) isThesis() bool {
 	t, w := &e.Topology, &e.Workload
 	return e.Graph.Name == thesisTopology && len(t.Links)+len(t.Caches)+len(t.Consumers)+len(t.Producers) == 0 &&
 		w.IsZipf() && w.Plateau == 0 && w.ShiftEvery == 0 && !w.Segmented() && e.CapacityPer == perRouter &&
-		e.Contents == thesisContents && e.Requests == thesisRequests && e.Warmup == 0 &&
+		e.Contents == thesisContents && e.Requests == thesisRequests && e.Warmup == 0 && len(e.Events) == 0 &&
 		slices.Equal(slices.Sorted(slices.Values(e.Alpha)), thesisAlphas)
 }

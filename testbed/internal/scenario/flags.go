@@ -45,6 +45,10 @@ func (s *Scenario) flags() []Flag {
 		{"bandwidth", "`RATE` of every link, like 10Mbps", "topology.rate", optional[topology.Rate](&t.Rate)},
 		{"loss", "`SHARE` of packets that every link loses, like 1%", "topology.loss", optional[topology.Loss](&t.Loss)},
 		{"reliability", "link reliability on every link: `on` or off", "topology.reliability", onOrOff(&t.Reliability)},
+		{"channel", "put every link on one radio channel of that `NAME`, whose airtime they share", "topology.channel", func(name string) error {
+			t.Channel = &name
+			return nil
+		}},
 	}, s.Persistence.flags(), s.Resolution.flags())
 }
 

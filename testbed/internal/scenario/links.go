@@ -78,23 +78,35 @@ func (e *Experiment) planNetwork() error {
 		return tomlfile.KeyErrorf("topology.producers", "%d producers on %d nodes need more than the limit of %d routes; name fewer",
 			len(producers), len(graph.Nodes), maxRoutes)
 	}
-	for _, producer := range producers {
-		e.routes = append(e.routes, graph.RoutesTo(producer))
-	}
-	if hops, _ := e.farthest(); hops > tags.MaxHops {
-		return tomlfile.KeyErrorf("topology.source", "a route has %d hops; the limit is %d", hops, tags.MaxHops)
-	}
-	return nil
-}
-
-// farthest returns the most hops and the longest delay from a consumer to a producer.
-func (e *Experiment) farthest() (hops int, delay time.Duration) {
-	for _, consumer := range e.Graph.Consumers() {
-		for _, routes := range e.routes {
-			hops, delay = max(hops, routes[consumer].Hops), max(delay, routes[consumer].Delay)
+	for i, link := range graph.Links {
+		if graph.Channels[i] != "" && link.Rate == 0 {
+			return tomlfile.KeyErrorf("topology.channel", "the link from %q to %q has a channel but no rate, so it would take no airtime; give a rate or a profile",
+				graph.Nodes[link.A].Name, graph.Nodes[link.B].Name)
 		}
 	}
-	return hops, delay
+	return e.planRoutes()
+}
+
+// reach is the most hops and the longest delay from a consumer to a producer.
+type reach struct {
+	hops  int
+	delay time.Duration
+}
+
+// planRoutes finds the routes of the graph, which after an event may have fallen apart.
+func (e *Experiment) planRoutes() error {
+	e.routes = nil
+	for _, producer := range e.Graph.Producers() {
+		routes := e.Graph.RoutesTo(producer)
+		e.routes = append(e.routes, routes)
+		for _, consumer := range e.Graph.Consumers() {
+			e.longest = reach{max(e.longest.hops, routes[consumer].Hops), max(e.longest.delay, routes[consumer].Delay)}
+		}
+	}
+	if e.longest.hops > tags.MaxHops {
+		return tomlfile.KeyErrorf("topology.source", "a route has %d hops; the limit is %d", e.longest.hops, tags.MaxHops)
+	}
+	return nil
 }
 
 // Jitter returns the mean jitter of every link.
@@ -120,9 +132,11 @@ func (e *Experiment) Patience() time.Duration {
 			slowest = max(slowest, time.Duration(8*float64(e.packetSize())/link.Rate*float64(time.Second)))
 		}
 	}
-	hops, delay := e.farthest()
+	hops, delay := e.longest.hops, e.longest.delay
 	sending := slowest * time.Duration(hops)
-	if e.Workload.Segmented() {
+	if e.Workload.Segmented() && len(e.Graph.Channels) > 0 {
+		sending *= time.Duration(e.Window)
+	} else if e.Workload.Segmented() {
 		sending += slowest * time.Duration(e.Window)
 	}
 	return margin + 4*(2*(delay+e.Jitter()*time.Duration(hops))+sending)

@@ -45,6 +45,10 @@ type Scenario struct {
 	Topology Topology      `toml:"topology"`
 	Workload workload.Spec `toml:"workload,omitempty"`
 
+	Events []Event `toml:"event,omitempty"`
+	// RerouteDelay is how long routes take to follow a failure or a return.
+	RerouteDelay *tomlfile.Duration `toml:"reroute_delay,omitempty"`
+
 	Persistence
 	Resolution
 }

@@ -84,11 +84,11 @@ func Prefix(producer int) ndn.Name {
 	return ndn.Name{}.Append(ndn.Generic.Text(fmt.Sprint("p", producer)))
 }
 
-// Routes yields each producer's prefix with a router's next hop to it.
+// Routes yields the prefix of each producer within reach, with a router's next hop to it.
 func (e *Experiment) Routes(node int) iter.Seq2[ndn.Name, topology.Hop] {
 	return func(yield func(ndn.Name, topology.Hop) bool) {
 		for producer, routes := range e.routes {
-			if !yield(Prefix(producer), routes[node].Next) {
+			if routes[node].Hops > 0 && !yield(Prefix(producer), routes[node].Next) {
 				return
 			}
 		}
@@ -100,7 +100,7 @@ func (e *Experiment) Hops(node, producer int) int { return e.routes[producer][no
 
 // Shape returns how a link treats the frames that one of its ends sends.
 func (t Trial) Shape(link, from int) network.Shape {
-	s := network.Shape{Link: t.Graph.Links[link], Jitter: t.Jitter(), Queue: int(t.Topology.Queue)}
+	s := network.Shape{Link: t.Graph.Links[link], Channel: t.Graph.Channels[link], Jitter: t.Jitter(), Queue: int(t.Topology.Queue)}
 	if s.Loss > 0 || s.Jitter > 0 {
 		s.Rand = t.Rand("link", link*len(t.Graph.Nodes)+from)
 	}

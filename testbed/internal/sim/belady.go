@@ -22,11 +22,13 @@ func (s *simulation) attachBelady(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	strays := len(t.Discovery) > 0
+	strays := len(t.Discovery) > 0 || len(t.Events) > 0
 	for _, node := range t.Graph.Routers() {
-		s.routers[node].worker.EvictBy(future.NewCache(func(flow belady.Flow) bool {
+		r := s.routers[node]
+		r.oracle = future.NewCache(func(flow belady.Flow) bool {
 			return strays || t.Crosses(consumers[int(flow)%len(consumers)], int(flow)/len(consumers), node)
-		}))
+		})
+		r.worker.EvictBy(r.oracle)
 	}
 	s.hosts.Observe(traffic.Observer{Asked: future.Asked, Settled: future.Answered})
 	return nil

@@ -5,6 +5,7 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/belady"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/network"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
 )
@@ -19,6 +20,8 @@ type router struct {
 	links  config.Faces
 	faces  map[int]*face // by neighbour
 	alarm  *network.Alarm
+	// oracle is nil unless the replacement is belady.
+	oracle *belady.Cache
 	// companion is nil unless something runs beside the core.
 	companion companion
 }

@@ -61,11 +61,14 @@ func (s *simulation) build() {
 	for _, node := range graph.Routers() {
 		s.routers[node] = newRouter(s.trial.Router(node), &s.clock)
 	}
-	for i, link := range graph.Links {
-		fromA, fromB := s.clock.NewWire(s.trial.Shape(i, link.A)), s.clock.NewWire(s.trial.Shape(i, link.B))
-		fromB.To = s.attach(link.A, topology.Hop{Node: link.B, Link: i}, fromA)
-		fromA.To = s.attach(link.B, topology.Hop{Node: link.A, Link: i}, fromB)
+	stage := traffic.Stage{Empty: s.empty, Reroute: s.reroute}
+	for _, c := range s.trial.Cables {
+		fromA, fromB := s.clock.NewWire(s.trial.Shape(c.Link, c.A)), s.clock.NewWire(s.trial.Shape(c.Link, c.B))
+		fromB.To = s.attach(c.A, topology.Hop{Node: c.B, Link: c.Link}, fromA)
+		fromA.To = s.attach(c.B, topology.Hop{Node: c.A, Link: c.Link}, fromB)
+		stage.Wires = append(stage.Wires, [2]*network.Wire{fromA, fromB})
 	}
+	s.hosts.Play(stage)
 	for _, node := range graph.Routers() {
 		r := s.routers[node]
 		for prefix, hop := range s.trial.Routes(node) {

@@ -21,7 +21,7 @@ const Command = "testbed-site"
 
 // greeting starts the line with which a site announces itself, after whatever a login prints.
 // Its number changes with the calls.
-const greeting = "ndnd-cached site 1 at"
+const greeting = "ndnd-cached site 2 at"
 
 // A site that has heard no ping for silenceLimit takes its caller for lost.
 const (

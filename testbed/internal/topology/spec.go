@@ -45,6 +45,8 @@ type Properties struct {
 	Delay *tomlfile.Duration `toml:"delay,omitempty" json:"delay,omitempty"`
 	Rate  *Rate              `toml:"rate,omitempty" json:"rate,omitempty"`
 	Loss  *Loss              `toml:"loss,omitempty" json:"loss,omitempty"`
+	// Channel "" takes a link off its channel.
+	Channel *string `toml:"channel,omitempty" json:"channel,omitempty"`
 }
 
 func (p Properties) applyTo(link *Link) {
@@ -120,6 +122,7 @@ func (g *graph) addLinks(links []LinkSpec) error {
 func (g *graph) applyProperties(spec Spec) {
 	for i := range g.Links {
 		spec.applyTo(&g.Links[i])
+		g.tune(i, spec.Channel)
 	}
 	for _, own := range spec.Links {
 		a, hasA := g.find(own.From)
@@ -129,9 +132,22 @@ func (g *graph) applyProperties(spec Spec) {
 		}
 		link := &g.Links[g.linkIndex[ends(a, b)]]
 		own.applyTo(link)
+		g.tune(g.linkIndex[ends(a, b)], own.Channel)
 		if own.Weight != nil {
 			link.Weight = *own.Weight
 		}
+	}
+}
+
+func (g *graph) tune(link int, channel *string) {
+	switch {
+	case channel == nil:
+	case *channel == "":
+		delete(g.Channels, link)
+	case g.Channels == nil:
+		g.Channels = map[int]string{link: strings.ToLower(*channel)}
+	default:
+		g.Channels[link] = strings.ToLower(*channel)
 	}
 }
 

@@ -53,6 +53,8 @@ type Topology struct {
 	Name  string `json:"name"`
 	Nodes []Node `json:"nodes"`
 	Links []Link `json:"links"`
+	// Channels names the radio channel of each link that shares one, by its index.
+	Channels map[int]string `json:"channels,omitempty"`
 	// Notes tell the user what was assumed or left out, a sentence each.
 	Notes []string `json:"notes,omitempty"`
 }

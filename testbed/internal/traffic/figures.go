@@ -105,6 +105,7 @@ func (h *Hosts) Result(before, after *Reading, cached *Census) result.Run {
 		result.LinkLoad:        result.Ratio(allLinks, t.Requests),
 		result.MaxLinkLoad:     result.Ratio(busiest, t.Requests),
 		result.Refreshes:       float64(after.refreshes - before.refreshes),
+		result.Throughput:      t.Mbps(h.Span()),
 		result.Copies:          result.Ratio(cached.copies, len(cached.names)),
 	}
 	for _, m := range []result.Metric{result.HitRatio, result.ByteHitRatio, result.MeanHops, result.PathStretch} {

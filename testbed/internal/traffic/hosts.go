@@ -24,6 +24,9 @@ type Hosts struct {
 	consumers []int // their nodes
 	producers []int
 	ports     []core.Port // by consumer
+	homes     []int       // the router of each consumer
+	// firstChange is nil unless there are events.
+	firstChange *network.Alarm
 
 	stream   *workload.Stream
 	upcoming workload.Request
@@ -61,15 +64,23 @@ func New(t scenario.Trial, clock *network.Clock) (*Hosts, error) {
 		tally: tally{served: make([]uint64, len(t.Graph.Nodes))},
 	}
 	h.ports = make([]core.Port, len(h.consumers))
+	neighbors := t.Graph.Neighbors()
+	for _, node := range h.consumers {
+		h.homes = append(h.homes, neighbors[node][0].Node)
+	}
 	h.arrival = clock.NewAlarm(h.onArrival)
 	h.pending = newPending(t, clock.NewAlarm(h.onTimeout))
 	if t.Workload.Preset != "" {
 		h.Observe(observeClasses())
 	}
+	if len(t.Graph.Channels) > 0 {
+		h.Observe(h.observeChannels())
+	}
 	return h, nil
 }
 
 // Attach connects a consumer or a producer: it sends to port, and receives through the result.
+// A consumer keeps to its first port until it moves.
 func (h *Hosts) Attach(node int, port core.Port) network.Receiver {
 	if !h.trial.Topology.Reliability {
 		return h.attach(node, port)
@@ -84,13 +95,18 @@ func (h *Hosts) attach(node int, port core.Port) network.Receiver {
 	if !isConsumer {
 		return &producer{h, port}
 	}
-	h.ports[index] = port
+	if h.ports[index] == nil {
+		h.ports[index] = port
+	}
 	return &consumer{h, index}
 }
 
 // Start schedules the first request.
 func (h *Hosts) Start() {
 	h.origin, h.due = h.clock.Now(), h.clock.Now()
+	if h.firstChange != nil {
+		h.firstChange.RingBy(h.origin)
+	}
 	if h.draw() {
 		h.arrival.RingBy(h.due)
 	}
@@ -155,7 +171,7 @@ func (h *Hosts) begin(now time.Duration) {
 	f := h.fetches.get()
 	*f = fetch{Request: h.upcoming, first: h.interests}
 	consumer, producer := h.consumers[f.Consumer], h.catalogue.producer(&f.Request)
-	f.producer, f.way = h.producers[producer], h.trial.Hops(consumer, producer)
+	f.producer, f.way = h.producers[producer], 1+h.trial.Hops(h.homes[f.Consumer], producer)
 	f.outcome = result.Outcome{Number: h.started, Warmup: !h.Measuring(), Object: f.Object, Consumer: consumer, Began: now - h.origin}
 	f.Segments = h.catalogue.packets(&f.Request)
 	h.interests += f.Segments
