@@ -22,6 +22,7 @@ type benchFlags struct {
 	socket, udp      string
 	tests            []string
 	capacity, routes int
+	peers            int
 	duration         time.Duration
 	offload, json    bool
 }
@@ -47,6 +48,7 @@ Tests: ` + strings.Join(benchTestNames(), ", ") + ".",
 	flags.StringSliceVar(&f.tests, "test", []string{"hits", "misses", "lone-hit"}, "`NAMES` of the tests to run")
 	flags.IntVar(&f.capacity, "capacity", 65536, "`PACKETS` that the forwarder caches, by which the tests are sized")
 	flags.IntVar(&f.routes, "routes", 1, "`NUMBER` of routes to spread the names over")
+	flags.IntVar(&f.peers, "peers", 1, "`NUMBER` of UDP consumers to spread the Interests over")
 	flags.DurationVar(&f.duration, "duration", 3*time.Second, "`TIME` to measure each test for")
 	flags.BoolVar(&f.offload, "offload", false, "let the load use UDP segmentation offload, as a neighbouring ndnd-cached does")
 	flags.BoolVar(&f.json, "json", false, "print JSON")
@@ -81,8 +83,8 @@ func (f *benchFlags) target(cmd *cobra.Command) (bench.Target, error) {
 }
 
 func (f *benchFlags) chosen() (tests []bench.Test, err error) {
-	if f.capacity < 0 || f.routes < 1 || f.duration <= 0 {
-		return nil, errors.New("--routes and --duration must be above 0, and --capacity at least 0")
+	if f.capacity < 0 || f.routes < 1 || f.peers < 1 || f.duration <= 0 {
+		return nil, errors.New("--routes, --peers and --duration must be above 0, and --capacity at least 0")
 	}
 	for _, name := range f.tests {
 		at := slices.Index(benchTestNames(), strings.ToLower(name))
@@ -90,7 +92,7 @@ func (f *benchFlags) chosen() (tests []bench.Test, err error) {
 			return nil, suggest.Unknown("test", name, benchTestNames())
 		}
 		test := bench.Tests(f.capacity)[at]
-		test.Routes, test.Offload = f.routes, f.offload
+		test.Routes, test.Peers, test.Offload = f.routes, f.peers, f.offload
 		tests = append(tests, test)
 	}
 	return tests, nil

@@ -4,8 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"net"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"syscall"
 	"time"
 
@@ -14,10 +17,15 @@ import (
 )
 
 func faceSettings(cfg *Config) face.Settings {
+	staticOnly := func(kind string) bool {
+		return slices.ContainsFunc(cfg.Listen.StaticOnly, func(listed string) bool { return strings.EqualFold(listed, kind) })
+	}
 	return face.Settings{
 		MaxOnDemand: cfg.Limits.OnDemandFaces, SendQueue: int(cfg.Limits.SendQueueBytes),
 		IdleTimeout: time.Duration(cfg.Faces.IdleTimeout), UDPMTU: cfg.Faces.UDPMTU, NoOffload: !cfg.Faces.UDPOffload,
 		Marking: cfg.Faces.CongestionMarking, Reliable: cfg.Faces.Reliability, Trusted: cfg.Faces.TrustTags,
+		StaticUDP: staticOnly("udp"), StaticEthernet: staticOnly("ethernet"),
+		LocalTCP: cfg.Listen.TCPLocal, Origins: cfg.Listen.WebSocketOrigins,
 	}
 }
 
@@ -32,9 +40,8 @@ func (f *Forwarder) listen() error {
 	}{
 		{l.UDP, f.faces.ListenUDP},
 		{l.TCP, f.faces.ListenTCP},
-		{l.WebSocket, f.faces.ListenWebSocket},
-		{l.Ethernet, f.faces.ListenEthernet},
-		{l.Multicast, f.joinMulticast},
+		{l.WebSocket, func(address string) error { return f.faces.ListenWebSocket(address, nil) }},
+		{l.WebSocketTLS, f.listenTLS},
 	} {
 		for _, name := range kind.names {
 			if err := kind.open(name); errors.Is(err, syscall.EADDRINUSE) {
@@ -44,16 +51,28 @@ func (f *Forwarder) listen() error {
 			}
 		}
 	}
-	return nil
+	return f.followDevices()
 }
 
-func (f *Forwarder) joinMulticast(device string) error {
-	for _, group := range f.config.Listen.MulticastGroups {
-		if err := f.faces.JoinMulticast(device, group); err != nil {
-			return err
-		}
+func (f *Forwarder) listenTLS(address string) error {
+	certificate, err := face.LoadCertificate(f.config.Listen.TLSCert, f.config.Listen.TLSKey)
+	if err != nil {
+		return err
 	}
-	return nil
+	return f.faces.ListenWebSocket(address, certificate)
+}
+
+func (f *Forwarder) followDevices() error {
+	l := &f.config.Listen
+	group, _ := net.ParseMAC(l.EthernetGroup) // it was checked
+	links := face.Links{
+		Multicast: l.Multicast, Groups: l.MulticastGroups, MulticastAdHoc: l.MulticastAdHoc,
+		Ethernet: l.Ethernet, EthernetMulticast: l.EthernetMulticast, EthernetGroup: [6]byte(group), EthernetAdHoc: l.EthernetAdHoc,
+	}
+	if l.EthernetMulticast == nil {
+		links.EthernetMulticast = []string{"*"}
+	}
+	return f.faces.FollowDevices(links)
 }
 
 func (f *Forwarder) listenSocket() error {

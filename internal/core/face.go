@@ -71,6 +71,9 @@ type faceShard struct {
 // MarkCongested puts a congestion mark on the next packet sent. Any goroutine may call it.
 func (f *Face) MarkCongested() { f.congested.Store(true) }
 
+// Routed reports whether the face is a next hop of any prefix.
+func (f *Face) Routed() bool { return len(f.routes) > 0 }
+
 // Traffic returns the face's counters.
 func (f *Face) Traffic() Traffic {
 	var sum Traffic

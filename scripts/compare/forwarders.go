@@ -15,7 +15,6 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
 	"github.com/ndnd-cached/ndnd-cached/internal/client/bench"
-	"github.com/ndnd-cached/ndnd-cached/internal/netio/udpio"
 )
 
 const (
@@ -59,13 +58,7 @@ func peers() (found []forwarder) {
 func limit() forwarder { return forwarder{label: "limit"} }
 
 func serveLimit(ctx context.Context, test string) error {
-	conns, err := udpio.Listen(netip.MustParseAddrPort(address), 1, udpio.Options{})
-	if err != nil {
-		return err
-	}
-	context.AfterFunc(ctx, conns[0].Close)
-	bench.Limit(conns[0], strings.Contains(test, "hit"), 1000)
-	return nil
+	return bench.Limit(ctx, netip.MustParseAddrPort(address), strings.Contains(test, "hit"), 1000)
 }
 
 // measure starts a forwarder afresh for one test.

@@ -18,8 +18,18 @@ type Marking struct {
 // congestion marks like NFD, after CoDel: ever more often while the queue stays long.
 type congestion struct {
 	Marking
-	marks int
-	next  core.Time // of the next mark, or 0 while the queue is short
+	marks     int
+	next      core.Time // of the next mark, or 0 while the queue is short
+	nextProbe core.Time
+}
+
+// due spaces the system calls that measure a queue in the kernel.
+func (c *congestion) due(now core.Time) bool {
+	if now < c.nextProbe {
+		return false
+	}
+	c.nextProbe = now + 10*time.Millisecond
+	return true
 }
 
 // observe reports whether the next packet is to be marked.

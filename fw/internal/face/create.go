@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"strings"
 
+	"github.com/ndnd-cached/ndnd-cached/internal/netio/dgram"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 )
 
@@ -33,7 +34,7 @@ func (t *Table) Create(ctx context.Context, req Request) (Info, error) {
 	case req.Persistency != nil && *req.Persistency != Persistent && *req.Persistency != Permanent:
 		return Info{}, unsupported("a face that is asked for is persistent or permanent")
 	case uri.Protocol == faceuri.Ethernet:
-		return t.createEthernet(uri.MAC, req)
+		return t.createEthernet(dgram.MAC(uri.MAC), req)
 	case req.LocalURI != "":
 		return Info{}, unsupported("only an Ethernet face takes a local URI")
 	}
@@ -44,7 +45,7 @@ func (t *Table) Create(ctx context.Context, req Request) (Info, error) {
 	if info, err := t.find(faceuri.Format(uri.Protocol, addr)); err != nil {
 		return info, err
 	}
-	if ip := addr.Addr(); ip.IsMulticast() || ip.IsUnspecified() {
+	if ip := addr.Addr(); ip.IsMulticast() || ip.IsUnspecified() || ip == netip.AddrFrom4([4]byte{255, 255, 255, 255}) {
 		return Info{}, unsupported("the peer must have a unicast address")
 	}
 	if uri.Protocol == faceuri.TCP {
@@ -57,19 +58,29 @@ func (t *Table) Create(ctx context.Context, req Request) (Info, error) {
 func (t *Table) find(uri string) (Info, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	for _, f := range t.faces {
-		if f.uri == uri {
-			return f.info(), ErrExists
-		}
-	}
-	return Info{}, nil
+	return t.findLocked(uri)
 }
 
-// lookUp reads a channel's peers from outside a lane. They change only with the table locked.
-func lookUp[Address comparable](t *Table, peers map[Address]*face, peer Address) *face {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return peers[peer]
+// findLocked takes the oldest, as a peer that asks at several of our addresses has a face for each.
+func (t *Table) findLocked(uri string) (Info, error) {
+	var oldest *face
+	for _, f := range t.faces {
+		if f.uri == uri && (oldest == nil || f.ID < oldest.ID) {
+			oldest = f
+		}
+	}
+	if oldest == nil {
+		return Info{}, nil
+	}
+	return oldest.info(), ErrExists
+}
+
+// unspecified returns the wildcard address and port of a peer's family.
+func unspecified(peer netip.AddrPort) netip.AddrPort {
+	if peer.Addr().Is4() {
+		return netip.AddrPortFrom(netip.IPv4Unspecified(), 0)
+	}
+	return netip.AddrPortFrom(netip.IPv6Unspecified(), 0)
 }
 
 // listenAddresses expands HOST:PORT. No host stands for every address of both families.

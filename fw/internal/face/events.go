@@ -51,16 +51,3 @@ func (t *Table) announce(kind EventKind, f *face) {
 	default:
 	}
 }
-
-func (t *Table) setDown(f *face, down bool) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if t.faces[f.ID] != f || f.down == down {
-		return
-	}
-	if f.down = down; down {
-		t.announce(Down, f)
-	} else {
-		t.announce(Up, f)
-	}
-}

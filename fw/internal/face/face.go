@@ -5,6 +5,7 @@ package face
 import (
 	"net/netip"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
@@ -22,7 +23,7 @@ type Persistency uint8
 
 // The persistencies.
 const (
-	// Persistent faces last until their connection fails.
+	// Persistent faces last until their connection fails, or ICMP says that nothing listens.
 	Persistent Persistency = iota
 	// OnDemand faces were opened by the peer. Those without a connection also close when idle.
 	OnDemand
@@ -37,7 +38,7 @@ type Info struct {
 	Local         bool
 	Link          core.LinkType
 	Persistency   Persistency
-	// Down is true while a permanent face is reconnecting.
+	// Down is true while the link or the peer is known to be gone.
 	Down        bool
 	MTU         int
 	LocalFields bool
@@ -67,20 +68,38 @@ type face struct {
 	peer          netip.Addr
 	persistency   Persistency
 	// allowed lists the persistencies that the transport supports.
-	allowed    []Persistency
-	maxMTU     int
-	down       bool
-	congestion congestion
+	allowed []Persistency
+	// maxMTU is what the link allows, or 0 on a stream, and askedMTU what the settings do.
+	maxMTU, askedMTU int
+	// guest marks a page of another site, and spare a local face over the limit.
+	guest, spare bool
 
-	// enter and leave, if not nil, are called while the workers rest, as the face joins and quits the router.
-	enter, leave func()
+	// open is true while the face is in the table.
+	open    bool
+	trouble trouble
+	// socket is nil on a stream, and while there is no device or address to have one on.
+	socket     socket
+	congestion congestion
+	heard      atomic.Int64
+
+	// adapt, if not nil, is called when devices, addresses or routes have changed.
+	adapt func()
 	// release, if not nil, frees the transport once no worker can use it.
 	release func()
 
-	idle        *time.Timer
+	idle, probe *time.Timer
 	idleCheck   time.Time
-	lastInBytes uint64
+	probesLeft  int
 }
+
+// hear notes that the peer has sent something.
+func (f *face) hear(now core.Time) {
+	if f.lastHeard() != now {
+		f.heard.Store(int64(now))
+	}
+}
+
+func (f *face) lastHeard() core.Time { return core.Time(f.heard.Load()) }
 
 // minMTU is the least that NFD accepts.
 const minMTU = 64
@@ -104,9 +123,8 @@ func (f *face) apply(o Options) {
 	set(&f.congestion.Enabled, o.CongestionMarking)
 	set(&f.congestion.Interval, o.MarkingInterval)
 	set(&f.congestion.Threshold, o.CongestionThreshold)
-	if o.MTU != nil {
-		f.MTU = max(0, min(*o.MTU, f.maxMTU))
-	}
+	set(&f.askedMTU, o.MTU)
+	f.MTU = max(0, min(f.askedMTU, f.maxMTU))
 }
 
 func set[T any](field, value *T) {
@@ -119,7 +137,7 @@ func set[T any](field, value *T) {
 func (f *face) info() Info {
 	info := Info{
 		ID: f.ID, URI: f.uri, LocalURI: f.localURI, Local: f.Local, Link: f.Link, Persistency: f.persistency,
-		Down: f.down, MTU: f.MTU, LocalFields: f.LocalFields, Reliable: f.Reliable, Marking: f.congestion.Marking,
+		Down: f.Down, MTU: f.MTU, LocalFields: f.LocalFields, Reliable: f.Reliable, Marking: f.congestion.Marking,
 	}
 	if f.expires() {
 		info.ExpiresIn = max(time.Until(f.idleCheck), time.Millisecond)

@@ -1,11 +1,13 @@
 package face
 
 import (
+	"context"
 	"net"
 	"sync"
 	"syscall"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/netio/streamio"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/framing"
 )
 
@@ -16,19 +18,24 @@ type stream struct {
 	table *Table
 	face  *face
 	limit int
+	// ctx ends with the face.
+	ctx    context.Context
+	cancel context.CancelFunc
 	// perFrame makes each frame a write of its own, for transports that keep boundaries.
 	perFrame bool
 
 	mu       sync.Mutex
-	conn     net.Conn // nil while reconnecting
-	fd       int      // of conn, or -1 if it has none
-	closed   bool
+	conn     net.Conn        // nil while reconnecting
+	fd       int             // of conn, or -1 if it has none
+	raw      syscall.RawConn // of the socket beneath conn, or nil
+	inKernel int             // bytes that waited there at the last look
 	queue    []byte
 	inFlight int // bytes that the writing goroutine holds; 0 if none runs
 }
 
 func (t *Table) newStream(f *face) *stream {
 	s := &stream{table: t, face: f, limit: t.current().SendQueue}
+	s.ctx, s.cancel = context.WithCancel(t.ctx)
 	f.release = s.close
 	return s
 }
@@ -38,11 +45,11 @@ func (t *Table) newStream(f *face) *stream {
 func (s *stream) attach(conn net.Conn) bool {
 	s.mu.Lock()
 	old := s.conn
-	if s.closed && conn != nil {
+	if s.ctx.Err() != nil && conn != nil {
 		defer conn.Close()
 		conn = nil
 	}
-	s.conn, s.fd, s.queue = conn, descriptor(conn), nil
+	s.conn, s.fd, s.raw, s.queue, s.inKernel = conn, descriptor(conn), rawConn(conn), nil, 0
 	s.mu.Unlock()
 	if old != nil {
 		_ = old.Close()
@@ -50,19 +57,33 @@ func (s *stream) attach(conn net.Conn) bool {
 	return conn != nil
 }
 
-func (s *stream) close() {
+func (s *stream) current() net.Conn {
 	s.mu.Lock()
-	s.closed = true
-	s.mu.Unlock()
+	defer s.mu.Unlock()
+	return s.conn
+}
+
+func (s *stream) close() {
+	s.cancel()
 	s.attach(nil)
 }
 
+// rawConn returns the socket that carries a connection, or nil.
+func rawConn(conn net.Conn) (raw syscall.RawConn) {
+	switch conn := conn.(type) {
+	case webConn:
+		return rawConn(conn.tcp)
+	case syscall.Conn:
+		raw, _ = conn.SyscallConn()
+	}
+	return raw
+}
+
+// descriptor returns the socket that a connection's bytes can be written to as they are, or -1.
 func descriptor(conn net.Conn) int {
 	fd := -1
-	if socket, ok := conn.(syscall.Conn); ok {
-		if raw, err := socket.SyscallConn(); err == nil {
-			_ = raw.Control(func(d uintptr) { fd = int(d) })
-		}
+	if _, plain := conn.(syscall.Conn); plain {
+		_ = rawConn(conn).Control(func(d uintptr) { fd = int(d) })
 	}
 	return fd
 }
@@ -72,6 +93,10 @@ func (s *stream) Transmit(_ int, now core.Time, frames []byte, sizes []int) (dro
 	defer s.mu.Unlock()
 	if s.conn == nil {
 		return len(sizes)
+	}
+	c := &s.face.congestion
+	if c.Enabled && s.raw != nil && c.due(now) {
+		s.inKernel = streamio.Queued(s.raw)
 	}
 	written := 0
 	if s.inFlight == 0 && s.fd >= 0 {
@@ -83,7 +108,7 @@ func (s *stream) Transmit(_ int, now core.Time, frames []byte, sizes []int) (dro
 		dropped = s.enqueue(frames, sizes, written)
 	}
 	// A drop may have taken a mark with it, and is congestion in any case.
-	if c := &s.face.congestion; c.observe(now, len(s.queue)+s.inFlight) || dropped > 0 && c.Enabled {
+	if c.observe(now, len(s.queue)+s.inFlight+s.inKernel) || dropped > 0 && c.Enabled {
 		s.face.MarkCongested()
 	}
 	return dropped
@@ -137,9 +162,10 @@ func (s *stream) read(conn net.Conn) {
 	lane, reader := s.table.engine.NextLane(), framing.NewReader(conn)
 	for reader.Fill() == nil {
 		worker, now := lane.Enter()
-		open := worker.Router().Face(s.face.ID) != nil
+		open := s.face.open
 		var err error
 		if open {
+			s.face.hear(now)
 			err = reader.Frames(func(frame []byte) { worker.Receive(now, &s.face.Face, frame) })
 		}
 		if err != nil {
@@ -150,34 +176,4 @@ func (s *stream) read(conn net.Conn) {
 			return
 		}
 	}
-}
-
-// serve runs a face over one connection, and closes both when that ends.
-func (t *Table) serve(f *face, s *stream, conn net.Conn) {
-	s.attach(conn)
-	if _, err := t.add(f, s, Options{}); err != nil {
-		t.refuse(t.engine.NextLane())
-		s.close()
-		return
-	}
-	s.read(conn)
-	t.remove(f)
-}
-
-// Pipe makes a local face for a service inside this process, and returns the service's end.
-// The service's face takes the given id, or the next one if that is 0.
-func (t *Table) Pipe(id core.FaceID, localFields bool) (net.Conn, core.FaceID, error) {
-	ours, theirs := net.Pipe()
-	f := &face{uri: "internal://", localURI: "internal://", persistency: Permanent}
-	f.ID, f.Local, f.LocalFields = id, true, localFields
-	s := t.newStream(f)
-	s.attach(ours)
-	if _, err := t.add(f, s, Options{}); err != nil {
-		return nil, 0, err
-	}
-	t.wg.Go(func() {
-		s.read(ours)
-		t.remove(f)
-	})
-	return theirs, f.ID, nil
 }

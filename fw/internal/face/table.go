@@ -16,6 +16,8 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/engine"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/netio/device"
+	"github.com/ndnd-cached/ndnd-cached/internal/netio/dgram"
 )
 
 // The errors that management tells apart.
@@ -24,7 +26,7 @@ var (
 	ErrUnknown     = errors.New("no such face")
 	ErrUnsupported = errors.New("not supported")
 	ErrBadURI      = errors.New("invalid face URI")
-	errLimit       = errors.New("too many on-demand faces")
+	errLimit       = errors.New("no room for an on-demand face")
 )
 
 func unsupported(what string) error { return fmt.Errorf("%w: %s", ErrUnsupported, what) }
@@ -33,7 +35,7 @@ func unsupported(what string) error { return fmt.Errorf("%w: %s", ErrUnsupported
 type Settings struct {
 	// MaxOnDemand bounds the faces that peers open. Local and other faces are counted apart.
 	MaxOnDemand int
-	// SendQueue bounds the bytes that wait on one stream.
+	// SendQueue bounds the bytes that wait on one face.
 	SendQueue   int
 	IdleTimeout time.Duration
 	UDPMTU      int
@@ -43,6 +45,12 @@ type Settings struct {
 	Reliable bool
 	// Trusted lists the subnets whose tags are believed. If nil, all are.
 	Trusted []netip.Prefix
+	// StaticUDP and StaticEthernet deny strangers a face.
+	StaticUDP, StaticEthernet bool
+	// LocalTCP chooses the subnets within which a TCP face is local. If nil, that is loopback.
+	LocalTCP device.Patterns
+	// Origins lists the sites whose pages are guests.
+	Origins []string
 }
 
 // A Table holds the faces and the listeners. Its methods may be called from any
@@ -54,27 +62,50 @@ type Table struct {
 	cancel context.CancelFunc
 	wg     sync.WaitGroup
 
-	// creating serialises Create, so that two calls cannot make the same face.
-	creating sync.Mutex
+	namespace *device.Namespace
+	senders   []dgram.Sender // by lane
+	// changed has a value when the devices need another look.
+	changed chan struct{}
+	// descriptors bounds on-demand faces by what the process may open.
+	descriptors int
+	pace
 
 	mu       sync.Mutex
 	settings Settings
 	faces    map[core.FaceID]*face
 	nextID   core.FaceID
 	onDemand map[bool]int // by whether local
+	nextRoom core.Time    // before which no face will make room
 	channels []string
-	udp      []*udpChannel
-	ethernet map[string]*ethernetChannel // by device
 	closers  []func()
 	events   eventQueue
+
+	pollers  []*dgram.Poller[inlet]
+	turn     int
+	udpPorts []netip.AddrPort
+	udpPaths map[udpPath]*udpFace
+	links    Links
+	devices  device.Devices
+	groups   []*groupFace
+	ethernet []*ethernetChannel
 }
 
-// NewTable returns a table with no faces.
+// pace holds the periods that tests shorten.
+type pace struct {
+	// grace is the silence after which an on-demand face gives way to a new one at the limit.
+	grace time.Duration
+	// probeInterval spaces the idle frames to a peer that is gone, and pingInterval the pings to a WebSocket.
+	probeInterval, pingInterval time.Duration
+}
+
+// NewTable returns a table with no faces. Its sockets will be in the calling thread's network namespace.
 func NewTable(e *engine.Engine, settings Settings, log zerolog.Logger) *Table {
 	t := &Table{
-		engine: e, log: log, settings: settings, nextID: firstID,
-		faces: map[core.FaceID]*face{}, onDemand: map[bool]int{}, ethernet: map[string]*ethernetChannel{},
-		events: eventQueue{ready: make(chan struct{}, 1)},
+		engine: e, log: log, settings: settings, nextID: firstID, descriptors: faceBudget(),
+		namespace: device.Here(), senders: make([]dgram.Sender, len(e.Lanes())), changed: make(chan struct{}, 1),
+		pace:  pace{grace: 5 * time.Second, probeInterval: time.Second, pingInterval: 10 * time.Second},
+		faces: map[core.FaceID]*face{}, onDemand: map[bool]int{}, events: eventQueue{ready: make(chan struct{}, 1)},
+		udpPaths: map[udpPath]*udpFace{},
 	}
 	t.ctx, t.cancel = context.WithCancel(context.Background())
 	return t
@@ -87,12 +118,17 @@ func (t *Table) Close() {
 	for _, f := range t.faces {
 		t.removeLocked(f)
 	}
+	for _, c := range t.ethernet {
+		c.close()
+	}
 	closers := t.closers
+	t.closers = nil
 	t.mu.Unlock()
 	for _, closer := range closers {
 		closer()
 	}
 	t.wg.Wait()
+	t.namespace.Close()
 }
 
 // Configure changes the settings.
@@ -125,28 +161,27 @@ func (t *Table) Channels() []string {
 	return slices.Clone(t.channels)
 }
 
-// addChannel records a listener. An empty uri keeps it out of Channels.
+// addChannel records a listener.
 func (t *Table) addChannel(uri string, closer func()) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.closers = append(t.closers, closer)
-	if uri != "" {
-		t.channels = append(t.channels, uri)
-		t.log.Info().Str("uri", uri).Msg("listening")
-	}
+	t.list(uri)
 }
 
-// add gives a face an id, unless it has one, and puts it to work.
-func (t *Table) add(f *face, sink engine.Sink, o Options) (Info, error) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
+func (t *Table) list(uri string) {
+	t.channels = append(t.channels, uri)
+	t.log.Info().Str("uri", uri).Msg("listening")
+}
+
+// addLocked gives a face an id, unless it has one, and puts it to work. If it fails, it frees the transport.
+func (t *Table) addLocked(f *face, sink engine.Sink, o Options) (Info, error) {
+	err := f.check(o)
 	if t.ctx.Err() != nil {
-		return Info{}, net.ErrClosed
+		err = net.ErrClosed
 	}
-	if f.persistency == OnDemand && t.onDemand[f.Local] >= t.settings.MaxOnDemand {
-		return Info{}, errLimit
-	}
-	if err := f.check(o); err != nil {
+	if err != nil {
+		t.release(f)
 		return Info{}, err
 	}
 	if f.ID == 0 {
@@ -154,31 +189,18 @@ func (t *Table) add(f *face, sink engine.Sink, o Options) (Info, error) {
 	}
 	f.Port, f.IgnoreTags = t.engine.NewPort(sink), !t.trusts(f.peer)
 	f.congestion.Marking = Marking{Enabled: t.settings.Marking, Interval: 100 * time.Millisecond, Threshold: 65536}
-	f.Reliable = t.settings.Reliable && f.MTU != 0 && f.Link == core.PointToPoint
+	f.Reliable = t.settings.Reliable && f.maxMTU != 0 && f.Link == core.PointToPoint
 	f.apply(o)
 	t.faces[f.ID] = f
 	t.count(f, 1)
-	t.engine.Control(func(r *core.Router, _ core.Time) {
-		if r.AddFace(&f.Face); f.enter != nil {
-			f.enter()
-		}
+	t.engine.Control(func(r *core.Router, now core.Time) {
+		r.AddFace(&f.Face)
+		f.hear(now)
+		f.open = true
 	})
 	t.watchIdle(f)
 	t.announce(Created, f)
 	return f.info(), nil
-}
-
-func (t *Table) count(f *face, change int) {
-	if f.persistency == OnDemand {
-		t.onDemand[f.Local] += change
-	}
-}
-
-// refuse counts a peer that could not be given a face.
-func (t *Table) refuse(lane *engine.Lane) {
-	worker, _ := lane.Enter()
-	worker.Dropped(core.DropFaceLimit, 1)
-	lane.Leave()
 }
 
 func (t *Table) remove(f *face) {
@@ -194,39 +216,20 @@ func (t *Table) removeLocked(f *face) {
 	delete(t.faces, f.ID)
 	t.count(f, -1)
 	t.engine.Control(func(r *core.Router, _ core.Time) {
-		if r.RemoveFace(&f.Face); f.leave != nil {
-			f.leave()
-		}
+		r.RemoveFace(&f.Face)
+		f.open = false
 	})
 	if f.idle != nil {
 		f.idle.Stop()
 	}
-	if f.release != nil {
-		f.release()
-	}
+	t.release(f)
 	t.announce(Destroyed, f)
 }
 
-// watchIdle closes a face that receives nothing for one whole period.
-func (t *Table) watchIdle(f *face) {
-	if !f.expires() {
-		return
+func (t *Table) release(f *face) {
+	if t.plug(f, nil); f.release != nil {
+		f.release()
 	}
-	f.idleCheck = time.Now().Add(t.settings.IdleTimeout)
-	f.idle = time.AfterFunc(t.settings.IdleTimeout, func() {
-		t.mu.Lock()
-		defer t.mu.Unlock()
-		if t.faces[f.ID] != f || !f.expires() {
-			return
-		}
-		before := f.lastInBytes
-		t.engine.Control(func(*core.Router, core.Time) { f.lastInBytes = f.Traffic().InBytes })
-		if f.lastInBytes == before {
-			t.removeLocked(f)
-		} else {
-			t.watchIdle(f)
-		}
-	})
 }
 
 // Update changes a face: all of the options, or none.

@@ -6,37 +6,48 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/ndnd-cached/ndnd-cached/internal/netio/dgram"
+	"github.com/ndnd-cached/ndnd-cached/internal/netio/streamio"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 )
 
 const (
 	connectTimeout = 4 * time.Second
-	// A permanent face waits firstRetry before it reconnects, and twice as long after each failure.
+	// A permanent face waits firstRetry before it reconnects, and twice as long after
+	// each failure. A connection that does not outlast lastRetry counts as one.
 	firstRetry = 100 * time.Millisecond
 	lastRetry  = 10 * time.Second
+	// A connection to another host fails once that has taken nothing for this long.
+	// A permanent face loses less by giving up, and is less patient.
+	peerPatience      = 2 * time.Minute
+	permanentPatience = 10 * time.Second
 )
 
 // ListenTCP gives a face to each peer that connects to HOST:PORT.
 func (t *Table) ListenTCP(hostPort string) error {
 	return t.listenAll(hostPort, func(addr netip.AddrPort) error {
-		listener, err := listenTCP(addr)
+		listener, err := t.listenTCP(addr)
 		if err != nil {
 			return err
 		}
-		t.accept(faceuri.Format("tcp", addrOf(listener.Addr())), listener, func(conn net.Conn) *face {
-			f := tcpFace(addrOf(conn.RemoteAddr()), OnDemand)
-			f.localURI, f.allowed = faceuri.Format("tcp", addrOf(conn.LocalAddr())), []Persistency{Persistent}
+		t.accept(faceuri.Format(faceuri.TCP, addrOf(listener.Addr())), listener, func(conn net.Conn) *face {
+			local := addrOf(conn.LocalAddr())
+			f := t.tcpFace(local, addrOf(conn.RemoteAddr()), OnDemand)
+			f.allowed = []Persistency{Persistent}
+			setPatience(conn, peerPatience)
 			return f
 		})
 		return nil
 	})
 }
 
-func listenTCP(addr netip.AddrPort) (net.Listener, error) {
+func (t *Table) listenTCP(addr netip.AddrPort) (net.Listener, error) {
+	config := net.ListenConfig{Control: streamio.FitAnyPath}
+	config.SetMultipathTCP(false) // which would ignore the options
 	if addr.Addr().Is4() {
-		return net.Listen("tcp4", addr.String())
+		return config.Listen(t.ctx, "tcp4", addr.String())
 	}
-	return net.Listen("tcp6", addr.String())
+	return config.Listen(t.ctx, "tcp6", addr.String())
 }
 
 // addrOf unmaps IPv4 in IPv6, so that ::ffff:127.0.0.1 is seen to be loopback.
@@ -45,69 +56,145 @@ func addrOf(addr net.Addr) netip.AddrPort {
 	return netip.AddrPortFrom(ap.Addr().Unmap(), ap.Port())
 }
 
-func tcpFace(peer netip.AddrPort, persistency Persistency) *face {
-	f := &face{uri: faceuri.Format("tcp", peer), peer: peer.Addr(), persistency: persistency}
+// setPatience spares an application on this host, which may be paused for any time.
+func setPatience(conn net.Conn, patience time.Duration) {
+	if !addrOf(conn.RemoteAddr()).Addr().IsLoopback() {
+		streamio.SetPatience(rawConn(conn), patience)
+	}
+}
+
+func (t *Table) tcpFace(local, peer netip.AddrPort, persistency Persistency) *face {
+	f := &face{
+		uri: faceuri.Format(faceuri.TCP, peer), localURI: faceuri.Format(faceuri.TCP, local), peer: peer.Addr(), persistency: persistency,
+	}
 	f.Local = peer.Addr().IsLoopback()
+	if subnets := t.current().LocalTCP; subnets != nil {
+		f.Local = subnets.MatchAddress(peer.Addr()) && subnets.MatchAddress(local.Addr())
+	}
 	return f
 }
 
-func dialTCP(ctx context.Context, peer netip.AddrPort) (net.Conn, error) {
-	return (&net.Dialer{Timeout: connectTimeout}).DialContext(ctx, "tcp", peer.String())
+// A dialer keeps a face connected to its peer.
+type dialer struct {
+	*stream
+	peer netip.AddrPort
+	// hurry ends the wait before the next try.
+	hurry chan struct{}
+	// source is the address that the routes chose for the peer, as of the last look.
+	source netip.Addr
 }
 
 func (t *Table) createTCP(ctx context.Context, peer netip.AddrPort, req Request) (Info, error) {
-	f := tcpFace(peer, Persistent)
-	f.allowed, f.down = []Persistency{Persistent, Permanent}, true
-	f.localURI = faceuri.Format("tcp", netip.AddrPortFrom(netip.IPv4Unspecified(), 0))
-	s := t.newStream(f)
+	d := &dialer{peer: peer, hurry: make(chan struct{}, 1), source: t.source(netip.Addr{}, peer)}
+	local := unspecified(peer)
+	if d.source.IsValid() {
+		local = netip.AddrPortFrom(d.source, 0)
+	}
+	f := t.tcpFace(local, peer, Persistent)
+	d.stream = t.newStream(f)
+	f.allowed, f.adapt = []Persistency{Persistent, Permanent}, d.follow
+	permanent := req.Persistency != nil && *req.Persistency == Permanent
 	var conn net.Conn
-	if !req.Patient || req.Persistency == nil || *req.Persistency != Permanent {
+	if !req.Patient || !permanent {
 		var err error
-		if conn, err = dialTCP(ctx, peer); err != nil {
+		if conn, err = d.dial(ctx, permanent); err != nil {
 			return Info{}, err
 		}
-		f.localURI, f.down = faceuri.Format("tcp", addrOf(conn.LocalAddr())), false
-		s.attach(conn)
+		f.localURI = faceuri.Format(faceuri.TCP, addrOf(conn.LocalAddr()))
+		d.attach(conn)
 	}
 
-	t.creating.Lock()
-	defer t.creating.Unlock()
-	info, err := t.find(f.uri)
-	if err == nil {
-		info, err = t.add(f, s, req.Options)
-	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	info, err := t.findLocked(f.uri)
 	if err != nil {
-		s.close()
+		d.close()
 		return info, err
 	}
-	t.wg.Go(func() { t.keepConnected(f, s, conn, peer) })
-	return info, nil
+	t.setTrouble(f, noLink, conn == nil)
+	if info, err = t.addLocked(f, d.stream, req.Options); err == nil {
+		t.wg.Go(func() { d.keepConnected(conn) })
+	}
+	return info, err
+}
+
+// source is [dgram.Source], with no address for an error.
+func (t *Table) source(from netip.Addr, peer netip.AddrPort) (source netip.Addr) {
+	_ = t.namespace.Do(func() (err error) {
+		source, err = dgram.Source(from, peer)
+		return err
+	})
+	return source
+}
+
+func (d *dialer) dial(ctx context.Context, permanent bool) (conn net.Conn, err error) {
+	err = d.table.namespace.Do(func() (err error) {
+		conn, err = (&net.Dialer{Timeout: connectTimeout, Control: streamio.FitAnyPath}).DialContext(ctx, "tcp", d.peer.String())
+		return err
+	})
+	switch {
+	case err != nil:
+	case permanent:
+		setPatience(conn, permanentPatience)
+	default:
+		setPatience(conn, peerPatience)
+	}
+	return conn, err
+}
+
+// follow has a permanent face reconnect at once when its route is new or its address gone, which TCP does not notice.
+func (d *dialer) follow() {
+	source := d.table.source(netip.Addr{}, d.peer)
+	if source == d.source || d.face.persistency != Permanent {
+		return
+	}
+	if d.source = source; source.IsValid() {
+		select {
+		case d.hurry <- struct{}{}:
+		default:
+		}
+	}
+	if conn := d.current(); conn != nil && !d.table.source(addrOf(conn.LocalAddr()).Addr(), d.peer).IsValid() {
+		d.attach(nil)
+	}
 }
 
 // keepConnected reads from conn, if there is one, and reconnects for as long as the face is permanent.
-func (t *Table) keepConnected(f *face, s *stream, conn net.Conn, peer netip.AddrPort) {
+func (d *dialer) keepConnected(conn net.Conn) {
+	t, f := d.table, d.face
 	defer t.remove(f)
 	for pause := time.Duration(0); ; {
 		if conn != nil {
-			s.read(conn)
-			s.attach(nil)
-			pause = firstRetry
+			began := time.Now()
+			d.read(conn)
+			if d.attach(nil); pause == 0 || time.Since(began) > lastRetry {
+				pause = firstRetry
+			}
 		}
 		if info, open := t.Get(f.ID); !open || info.Persistency != Permanent {
 			return
 		}
-		t.setDown(f, true)
+		d.report(nil)
 		select {
-		case <-t.ctx.Done():
+		case <-d.ctx.Done():
 			return
+		case <-d.hurry:
+			pause = 0
 		case <-time.After(pause):
 		}
 		pause = min(max(2*pause, firstRetry), lastRetry)
-		if conn, _ = dialTCP(t.ctx, peer); conn != nil && s.attach(conn) {
-			t.mu.Lock()
-			f.localURI = faceuri.Format("tcp", addrOf(conn.LocalAddr()))
-			t.mu.Unlock()
-			t.setDown(f, false)
+		if conn, _ = d.dial(d.ctx, true); conn != nil && d.attach(conn) {
+			d.report(conn)
 		}
 	}
+}
+
+// report tells the table of a new connection, or of none.
+func (d *dialer) report(conn net.Conn) {
+	d.table.mu.Lock()
+	defer d.table.mu.Unlock()
+	if conn != nil {
+		d.face.localURI = faceuri.Format(faceuri.TCP, addrOf(conn.LocalAddr()))
+	}
+	d.table.setTrouble(d.face, noLink, conn == nil)
 }

@@ -1,181 +1,215 @@
 package face
 
 import (
+	"errors"
 	"net/netip"
-	"sync"
-	"time"
+	"slices"
 
-	"github.com/ndnd-cached/ndnd-cached/fw/internal/engine"
-	"github.com/ndnd-cached/ndnd-cached/internal/core"
-	"github.com/ndnd-cached/ndnd-cached/internal/netio/udpio"
+	"github.com/ndnd-cached/ndnd-cached/internal/netio/device"
+	"github.com/ndnd-cached/ndnd-cached/internal/netio/dgram"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
-// A udpChannel is one local address, shared by the faces to all its peers.
-type udpChannel struct {
+// ethernetUDP6 is the largest UDP payload that crosses Ethernet whole in IPv6.
+const ethernetUDP6 = 1452
+
+// A udpPath is the two ends of a UDP face.
+type udpPath struct{ local, peer dgram.Addr }
+
+// A udpFace leads to one peer, over a connected socket that shares a listener's port if it can.
+type udpFace struct {
+	face
 	table *Table
-	local netip.AddrPort
-	// accepts is false for a port that was opened only to reach others.
-	accepts bool
-	conns   []*udpio.Conn
-	senders []*udpio.Sender // by lane
-	// peers changes while the workers rest, and is read inside a lane.
-	peers map[udpio.Addr]*face
+	peer  netip.AddrPort
+	// asked is where the peer first sent to, if it opened the face and that address is still ours.
+	asked netip.AddrPort
+	// bound is the address that the socket was to have, and path what it has.
+	bound netip.AddrPort
+	path  udpPath
+	conn  *dgram.Conn
 }
 
-// ListenUDP gives a face to each peer that sends to HOST:PORT.
+// ListenUDP opens HOST:PORT for the faces to share, and gives a face to each peer that sends there.
 func (t *Table) ListenUDP(hostPort string) error {
 	return t.listenAll(hostPort, func(addr netip.AddrPort) error {
-		_, err := t.openUDP(addr, true)
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		conn, err := t.open(&udpInlet{table: t}, func() (*dgram.Conn, error) { return dgram.Listen(addr, t.socketOptions()) })
+		if err == nil {
+			addr = netip.AddrPortFrom(addr.Addr(), conn.LocalAddr().Port())
+			t.udpPorts, t.closers = append(t.udpPorts, addr), append(t.closers, conn.Close)
+			t.list(faceuri.Format(faceuri.UDP, addr))
+		}
 		return err
 	})
 }
 
-func (t *Table) openUDP(addr netip.AddrPort, accepts bool) (*udpChannel, error) {
-	lanes := t.engine.Lanes()
-	conns, err := udpio.Listen(addr, len(lanes), udpio.Options{NoOffload: t.current().NoOffload})
+// A udpInlet reads a face's socket or, with no face, a listener's.
+type udpInlet struct {
+	table *Table
+	face  *udpFace
+	peer  dgram.Addr
+}
+
+func (in *udpInlet) receive(v *visit, batch []dgram.Datagram) {
+	for _, d := range batch {
+		if in.face != nil && *d.From == in.peer {
+			v.deliver(&in.face.face, 0, d.Bytes)
+		} else {
+			in.welcome(v, udpPath{*d.To, *d.From}, d.Bytes)
+		}
+	}
+}
+
+func (in *udpInlet) welcome(v *visit, path udpPath, wire []byte) {
+	v.welcome(wire, func() (*face, error) { return in.table.acceptUDP(path) })
+}
+
+func (in *udpInlet) fail(err error) {
+	switch f := in.face; {
+	case f == nil:
+	case errors.Is(err, dgram.ErrRefused) && f.persistency != Permanent:
+		in.table.removeLocked(&f.face)
+	default:
+		in.table.suspect(&f.face, err)
+	}
+}
+
+func (t *Table) newUDPFace(peer netip.AddrPort, persistency Persistency) *udpFace {
+	u := &udpFace{table: t, peer: peer}
+	f := &u.face
+	f.uri, f.peer, f.persistency = faceuri.Format(faceuri.UDP, peer), peer.Addr(), persistency
+	f.localURI = faceuri.Format(faceuri.UDP, unspecified(peer))
+	f.allowed, f.maxMTU, f.askedMTU = []Persistency{Persistent, Permanent}, ndn.MaxPacketSize, t.settings.UDPMTU
+	f.adapt, f.release = u.follow, u.disconnect
+	return u
+}
+
+// acceptUDP returns the face of a path, and makes it if there is none.
+func (t *Table) acceptUDP(path udpPath) (*face, error) {
+	if known := t.udpPaths[path]; known != nil {
+		return &known.face, nil
+	}
+	if t.settings.StaticUDP || !t.makeRoom() {
+		return nil, errLimit
+	}
+	var u *udpFace
+	err := t.namespace.Do(func() error {
+		u = t.newUDPFace(path.peer.AddrPort(), OnDemand)
+		u.asked = path.local.AddrPort()
+		return u.connect(u.asked)
+	})
+	if err == nil {
+		_, err = t.addLocked(&u.face, &datagramSink{face: &u.face}, Options{})
+	}
 	if err != nil {
 		return nil, err
 	}
-	c := t.newUDPChannel(conns)
-	c.accepts, c.peers = accepts, map[udpio.Addr]*face{}
-	uri := ""
-	if accepts {
-		uri = faceuri.Format("udp", c.local)
-	}
-	t.addChannel(uri, c.close)
-	t.mu.Lock()
-	t.udp = append(t.udp, c)
-	t.mu.Unlock()
-	for i, conn := range conns {
-		t.wg.Go(func() { conn.Serve(func(batch []udpio.Datagram) { c.receive(lanes[i], batch) }) })
-	}
-	return c, nil
-}
-
-func (t *Table) newUDPChannel(conns []*udpio.Conn) *udpChannel {
-	c := &udpChannel{table: t, local: conns[0].LocalAddr(), conns: conns}
-	for lane := range t.engine.Lanes() {
-		c.senders = append(c.senders, conns[lane%len(conns)].NewSender())
-	}
-	return c
-}
-
-func (c *udpChannel) close() {
-	for _, conn := range c.conns {
-		conn.Close()
-	}
-}
-
-func (c *udpChannel) receive(lane *engine.Lane, batch []udpio.Datagram) {
-	worker, now := lane.Enter()
-	var from *udpio.Addr
-	var f *face
-	for _, d := range batch {
-		if f == nil || d.From != from && *d.From != *from {
-			from, f = d.From, c.peers[*d.From]
-		}
-		if f == nil && c.accepts && isFrame(worker, d.Bytes) {
-			lane.Leave()
-			c.accept(lane, from.AddrPort())
-			worker, now = lane.Enter()
-			f = c.peers[*from]
-		}
-		if f != nil {
-			worker.Receive(now, &f.Face, d.Bytes)
-		}
-	}
-	lane.Leave()
-}
-
-// isFrame keeps stray traffic from being given a face.
-func isFrame(worker *core.Worker, wire []byte) bool {
-	var frame ndn.Frame
-	if frame.Parse(wire) != nil {
-		worker.Dropped(core.DropMalformed, 1)
-		return false
-	}
-	return true
-}
-
-func (c *udpChannel) accept(lane *engine.Lane, peer netip.AddrPort) {
-	c.table.creating.Lock()
-	defer c.table.creating.Unlock()
-	if lookUp(c.table, c.peers, udpio.AddrOf(peer)) != nil {
-		return
-	}
-	if _, err := c.add(peer, OnDemand, Options{}); err != nil {
-		c.table.refuse(lane)
-	}
-}
-
-func (c *udpChannel) add(peer netip.AddrPort, persistency Persistency, o Options) (Info, error) {
-	f := &face{
-		uri: faceuri.Format("udp", peer), localURI: faceuri.Format("udp", c.local), peer: peer.Addr(),
-		persistency: persistency, allowed: []Persistency{Persistent, Permanent}, maxMTU: ndn.MaxPacketSize,
-	}
-	sink := &udpSink{channel: c, face: f, peer: udpio.Peer{Addr: udpio.AddrOf(peer)}}
-	f.MTU = c.table.current().UDPMTU
-	f.enter = func() { c.peers[sink.peer.Addr] = f }
-	f.leave = func() { delete(c.peers, sink.peer.Addr) }
-	return c.table.add(f, sink, o)
+	return &u.face, nil
 }
 
 func (t *Table) createUDP(peer netip.AddrPort, o Options) (Info, error) {
-	t.creating.Lock()
-	defer t.creating.Unlock()
-	if info, err := t.find(faceuri.Format("udp", peer)); err != nil {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	u := t.newUDPFace(peer, Persistent)
+	if info, err := t.findLocked(u.uri); err != nil {
 		return info, err
 	}
-	c, err := t.udpChannelTo(peer)
-	if err != nil {
-		return Info{}, err
-	}
-	if c.local == peer || c.local.Port() == peer.Port() && c.local.Addr().IsUnspecified() && peer.Addr().IsLoopback() {
+	if slices.ContainsFunc(t.udpPorts, func(port netip.AddrPort) bool {
+		return port == peer || port == netip.AddrPortFrom(unspecified(peer).Addr(), peer.Port()) && t.devices.Owner(peer.Addr()) != nil
+	}) {
 		return Info{}, unsupported("that is this forwarder's own address")
 	}
-	return c.add(peer, Persistent, o)
+	u.follow()
+	return t.addLocked(&u.face, &datagramSink{face: &u.face}, o)
 }
 
-// udpChannelTo prefers a listening port, so that the peer sees one face in both directions.
-func (t *Table) udpChannelTo(peer netip.AddrPort) (*udpChannel, error) {
-	t.mu.Lock()
-	channels := t.udp
-	t.mu.Unlock()
-	for _, c := range channels {
-		if ip := c.local.Addr(); ip.Is4() == peer.Addr().Is4() && (!ip.IsLoopback() || peer.Addr().IsLoopback()) {
-			return c, nil
+// follow keeps the socket on an address that reaches the peer. The face is down while there is none.
+func (u *udpFace) follow() {
+	t := u.table
+	_ = t.namespace.Do(func() error {
+		local, err := u.chooseLocal()
+		if u.persistency == OnDemand && !u.asked.IsValid() {
+			t.removeLocked(&u.face)
+			return nil
 		}
-	}
-	if peer.Addr().Is4() {
-		return t.openUDP(netip.AddrPortFrom(netip.IPv4Unspecified(), 0), false)
-	}
-	return t.openUDP(netip.AddrPortFrom(netip.IPv6Unspecified(), 0), false)
-}
-
-// queueProbeInterval spaces the system calls that measure a socket's send queue.
-const queueProbeInterval = 10 * time.Millisecond
-
-type udpSink struct {
-	channel *udpChannel
-	face    *face
-	peer    udpio.Peer
-
-	probing   sync.Mutex
-	nextProbe core.Time
-}
-
-func (s *udpSink) Transmit(lane int, now core.Time, frames []byte, sizes []int) (dropped int) {
-	dropped = s.channel.senders[lane].Send(&s.peer, frames, sizes)
-	if s.face.congestion.Enabled && s.probing.TryLock() {
-		if now >= s.nextProbe {
-			s.nextProbe = now + queueProbeInterval
-			if s.face.congestion.observe(now, s.channel.conns[lane%len(s.channel.conns)].Queued()) {
-				s.face.MarkCongested()
+		switch {
+		case err != nil:
+			u.disconnect()
+		case u.conn == nil || local != u.bound || dgram.AddrOf(u.peer) != u.path.peer: // a zone's device may be a new one
+			if err = u.connect(local); err != nil {
+				t.log.Warn().Err(err).Str("uri", u.uri).Msg("cannot open the face's socket")
 			}
+		default:
+			u.conn.PathChanged()
 		}
-		s.probing.Unlock()
+		owner := t.devices.Owner(local.Addr())
+		t.setTrouble(&u.face, noLink, err != nil || owner != nil && !owner.Running())
+		return nil
+	})
+}
+
+// chooseLocal prefers a listener's port, so that the peer sees one face in both directions.
+func (u *udpFace) chooseLocal() (netip.AddrPort, error) {
+	t := u.table
+	if u.asked.IsValid() {
+		if t.devices.Owner(u.asked.Addr()) != nil {
+			return u.asked, nil
+		}
+		if _, err := dgram.Source(u.asked.Addr(), u.peer); err == nil { // a route can make an address ours too
+			return u.asked, nil
+		}
+		u.asked = netip.AddrPort{}
 	}
-	return dropped
+	source, err := dgram.Source(netip.Addr{}, u.peer)
+	if err != nil {
+		return netip.AddrPort{}, err
+	}
+	return portFor(source, t.udpPorts, t.devices), nil
+}
+
+// portFor returns the listener on the source address, or else one in its subnet, or else any port of that address.
+func portFor(source netip.Addr, listeners []netip.AddrPort, devices device.Devices) netip.AddrPort {
+	for _, l := range listeners {
+		if ip := l.Addr(); ip == source || ip.IsUnspecified() && ip.Is4() == source.Is4() {
+			return netip.AddrPortFrom(source, l.Port())
+		}
+	}
+	for _, l := range listeners {
+		if d := devices.Owner(l.Addr()); d != nil && d.Has(source) && d.Subnet(l.Addr()).Contains(source.WithZone("")) {
+			return l
+		}
+	}
+	return netip.AddrPortFrom(source, 0)
+}
+
+// connect replaces the socket. It must run in the table's namespace.
+func (u *udpFace) connect(local netip.AddrPort) error {
+	t, opts := u.table, u.table.socketOptions()
+	// A smaller udp_mtu is the operator's word on how narrow the paths are.
+	opts.Narrow = t.settings.UDPMTU > ethernetUDP6 &&
+		!slices.ContainsFunc(t.devices, func(d *device.Device) bool { return d.Subnet(u.peer.Addr()).IsValid() })
+	in := &udpInlet{t, u, dgram.AddrOf(u.peer)}
+	conn, err := t.open(in, func() (*dgram.Conn, error) { return dgram.Dial(local, u.peer, opts) })
+	if u.disconnect(); err != nil {
+		return err
+	}
+	u.conn, u.bound, u.path = conn, local, udpPath{dgram.AddrOf(conn.LocalAddr()), in.peer}
+	u.localURI = faceuri.Format(faceuri.UDP, conn.LocalAddr())
+	if early := t.udpPaths[u.path]; early != nil && early.persistency == OnDemand {
+		t.removeLocked(&early.face) // the peer found the new address before we did
+	}
+	t.udpPaths[u.path] = u
+	t.plug(&u.face, &kernelSocket{table: t, conn: conn})
+	t.setTrouble(&u.face, noPeer, false)
+	return nil
+}
+
+func (u *udpFace) disconnect() {
+	if u.table.udpPaths[u.path] == u {
+		delete(u.table.udpPaths, u.path)
+	}
+	u.conn = nil
+	u.table.plug(&u.face, nil)
 }

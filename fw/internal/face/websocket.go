@@ -1,31 +1,52 @@
 package face
 
 import (
+	"context"
+	"crypto/tls"
 	"log"
 	"net"
 	"net/http"
 	"net/netip"
 	"net/url"
+	"path"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/coder/websocket"
+	"github.com/rs/zerolog"
 
+	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 )
 
+// tcpConnKey is where a request's context has the connection beneath HTTP and TLS.
+type tcpConnKey struct{}
+
 // ListenWebSocket gives a face to each client, such as a browser, that connects to HOST:PORT.
-func (t *Table) ListenWebSocket(hostPort string) error {
+// With a certificate it speaks TLS.
+func (t *Table) ListenWebSocket(hostPort string, certificate *Certificate) error {
 	return t.listenAll(hostPort, func(addr netip.AddrPort) error {
-		listener, err := listenTCP(addr)
+		listener, err := t.listenTCP(addr)
 		if err != nil {
 			return err
 		}
 		uri := "ws://" + addrOf(listener.Addr()).String()
+		if certificate != nil {
+			uri = "wss://" + addrOf(listener.Addr()).String()
+			listener = tls.NewListener(listener, &tls.Config{GetCertificate: certificate.get})
+		}
 		server := &http.Server{
-			Handler:           http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { t.serveWebSocket(uri, w, r) }),
+			Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { t.serveWebSocket(uri, w, r) }),
+			ConnContext: func(ctx context.Context, conn net.Conn) context.Context {
+				if secure, ok := conn.(*tls.Conn); ok {
+					conn = secure.NetConn()
+				}
+				return context.WithValue(ctx, tcpConnKey{}, conn)
+			},
 			ReadHeaderTimeout: 10 * time.Second,
 			IdleTimeout:       10 * time.Second,
-			ErrorLog:          log.New(t.log, "", 0),
+			ErrorLog:          log.New(t.log.Sample(&zerolog.BurstSampler{Burst: 5, Period: time.Minute}), "", 0),
 		}
 		t.addChannel(uri, func() { _ = server.Close() })
 		t.wg.Go(func() { _ = server.Serve(listener) })
@@ -34,22 +55,22 @@ func (t *Table) ListenWebSocket(hostPort string) error {
 }
 
 func (t *Table) serveWebSocket(localURI string, w http.ResponseWriter, r *http.Request) {
-	peer, err := netip.ParseAddrPort(r.RemoteAddr)
-	if err != nil {
-		return
-	}
-	// Pages of any origin may connect, as with NFD, but only this host's own count as local.
+	// Pages of any origin may connect, as with NFD, but few count as local.
 	ws, err := websocket.Accept(w, r, &websocket.AcceptOptions{InsecureSkipVerify: true})
 	if err != nil {
 		return
 	}
-	f := &face{
-		uri: "wsclient://" + peer.String(), localURI: localURI, peer: peer.Addr().Unmap(), persistency: OnDemand,
+	tcp := r.Context().Value(tcpConnKey{}).(net.Conn)
+	peer, origin := addrOf(tcp.RemoteAddr()), r.Header.Get("Origin")
+	f := &face{uri: "wsclient://" + peer.String(), localURI: localURI, peer: peer.Addr(), persistency: OnDemand}
+	if f.peer.IsLoopback() {
+		f.guest = !localOrigin(origin) && listed(origin, t.current().Origins)
+		f.Local = f.guest || localOrigin(origin)
 	}
-	f.Local = f.peer.IsLoopback() && localOrigin(r.Header.Get("Origin"))
 	s := t.newStream(f)
 	s.perFrame = true
-	t.serve(f, s, abruptConn{websocket.NetConn(t.ctx, ws, websocket.MessageBinary), ws})
+	go s.ping(ws)
+	t.serve(f, s, webConn{websocket.NetConn(s.ctx, ws, websocket.MessageBinary), ws, tcp})
 }
 
 func localOrigin(origin string) bool {
@@ -57,10 +78,49 @@ func localOrigin(origin string) bool {
 	return origin == "" || err == nil && faceuri.IsLoopback(u.Hostname())
 }
 
-// abruptConn closes without the handshake, which could wait on a stalled peer.
-type abruptConn struct {
-	net.Conn
-	ws *websocket.Conn
+func listed(origin string, patterns []string) bool {
+	return slices.ContainsFunc(patterns, func(pattern string) bool {
+		matched, _ := path.Match(strings.ToLower(pattern), strings.ToLower(origin))
+		return matched || pattern == "*" || strings.EqualFold(pattern, origin)
+	})
 }
 
-func (c abruptConn) Close() error { return c.ws.CloseNow() }
+// Guest reports whether a face is that of a page of another site, which is local only so that it can register
+// prefixes. A face that has closed may have been one, unless no site is listed.
+func (t *Table) Guest(id core.FaceID) bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	f := t.faces[id]
+	return len(t.settings.Origins) > 0 && (f == nil || f.guest)
+}
+
+// ping keeps proxies and NATs from dropping an idle connection, and closes the face of a client that is
+// gone. One that sends packets is not, though its answer may be held up behind what it asked for.
+func (s *stream) ping(ws *websocket.Conn) {
+	t := s.table
+	for {
+		select {
+		case <-s.ctx.Done():
+			return
+		case <-time.After(t.pingInterval):
+		}
+		sent := t.engine.Now()
+		ctx, cancel := context.WithTimeout(s.ctx, t.pingInterval)
+		err := ws.Ping(ctx)
+		if cancel(); err != nil && s.face.lastHeard() < sent-t.pingInterval {
+			s.close()
+		}
+	}
+}
+
+// A webConn closes without the handshakes of WebSocket and TLS, which could wait on a stalled peer.
+type webConn struct {
+	net.Conn
+	ws  *websocket.Conn
+	tcp net.Conn
+}
+
+func (c webConn) Close() error {
+	_ = c.tcp.Close()
+	return c.ws.CloseNow()
+}

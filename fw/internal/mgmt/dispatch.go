@@ -72,6 +72,8 @@ func (s *Service) dispatch(r *client.Request) {
 	switch {
 	case !known:
 		respond(r, nil, refuse(control.UnknownVerb, "no such command or dataset"))
+	case module(r) != "rib" && s.faces.Guest(core.FaceID(r.Frame.IncomingFace)):
+		respond(r, nil, refuse(control.Unauthorized, "a page of another site may only register prefixes"))
 	case len(r.Name) > maxRequest:
 		respond(r, nil, refuse(control.NameTooLong, "the request's name exceeds %d bytes", maxRequest))
 	case !v.blocks:

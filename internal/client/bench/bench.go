@@ -51,6 +51,8 @@ type Test struct {
 	Unix bool
 	// Offload lets consumer and producer use GSO and GRO, as a neighbouring ndnd-cached does.
 	Offload bool
+	// Peers, if above 1, spreads the Interests over that many UDP consumers, in turn.
+	Peers int
 }
 
 // Tests returns the standard tests for a forwarder that caches capacity packets.

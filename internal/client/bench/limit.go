@@ -2,39 +2,55 @@ package bench
 
 import (
 	"bytes"
+	"context"
+	"net/netip"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/netio/udpio"
+	"github.com/ndnd-cached/ndnd-cached/internal/netio/dgram"
 	"github.com/ndnd-cached/ndnd-cached/internal/tlv"
 )
 
 // Limit stands in for a forwarder and does the least that one could: it has no
 // tables and parses nothing. With hits it answers each Interest from one
 // template; otherwise it relays between the consumer and the producer.
-// It returns when conn is closed.
-func Limit(conn *udpio.Conn, hits bool, payload int) {
-	var consumer, producer udpio.Peer
+// It serves a UDP address until ctx ends.
+func Limit(ctx context.Context, addr netip.AddrPort, hits bool, payload int) error {
+	conn, err := dgram.Listen(addr, dgram.Options{})
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	poller, err := dgram.NewPoller[struct{}]()
+	if err != nil {
+		return err
+	}
+	context.AfterFunc(ctx, poller.Close)
+	if err := poller.Add(conn, struct{}{}); err != nil {
+		return err
+	}
+	var consumer, producer dgram.Addr
 	var down, up burst
-	sender, data := conn.NewSender(), dataTemplate(payload)
+	sender, data := new(dgram.Sender), dataTemplate(payload)
 	name := bytes.Index(interestTemplate(0, false).wire, routeName(0, 0))
-	conn.Serve(func(batch []udpio.Datagram) {
-		for _, d := range batch {
+	poller.Serve(func(arrivals []dgram.Arrival[struct{}]) {
+		for _, d := range arrivals[0].Datagrams {
 			switch {
 			case len(d.Bytes) < name+idEnd:
-				producer.Addr = *d.From
+				producer = *d.From
 			case d.Bytes[0] != tlv.Interest:
 				down.addBare(d.Bytes)
 			case hits:
-				consumer.Addr = *d.From
+				consumer = *d.From
 				copy(data.wire[data.name:], d.Bytes[name:][:idEnd])
 				down.addBare(data.wire)
 			default:
-				consumer.Addr = *d.From
+				consumer = *d.From
 				up.addBare(d.Bytes)
 			}
 		}
-		sender.Send(&producer, up.bytes, up.sizes)
-		sender.Send(&consumer, down.bytes, down.sizes)
+		sender.SendTo(conn, &producer, up.bytes, up.sizes)
+		sender.SendTo(conn, &consumer, down.bytes, down.sizes)
 		up.reset()
 		down.reset()
 	})
+	return nil
 }

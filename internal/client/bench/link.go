@@ -4,7 +4,7 @@ import (
 	"net"
 	"net/netip"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/netio/udpio"
+	"github.com/ndnd-cached/ndnd-cached/internal/netio/dgram"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/framing"
 )
 
@@ -16,29 +16,59 @@ type link interface {
 	close()
 }
 
+// A udpLink is one or more peers, which take turns to send.
 type udpLink struct {
-	conn   *udpio.Conn
-	sender *udpio.Sender
-	peer   udpio.Peer
+	poller *dgram.Poller[struct{}]
+	conns  []*dgram.Conn
+	turn   int
+	sender dgram.Sender
 }
 
-func dialUDP(forwarder netip.AddrPort, offload bool) (*udpLink, error) {
-	conns, err := udpio.Listen(netip.AddrPortFrom(forwarder.Addr(), 0), 1, udpio.Options{NoOffload: !offload})
+func dialUDP(forwarder netip.AddrPort, peers int, offload bool) (*udpLink, error) {
+	poller, err := dgram.NewPoller[struct{}]()
 	if err != nil {
 		return nil, err
 	}
-	return &udpLink{conns[0], conns[0].NewSender(), udpio.Peer{Addr: udpio.AddrOf(forwarder)}}, nil
+	l := &udpLink{poller: poller}
+	for range max(peers, 1) {
+		conn, err := dgram.Dial(netip.AddrPort{}, forwarder, dgram.Options{NoOffload: !offload})
+		if err == nil {
+			l.conns, err = append(l.conns, conn), poller.Add(conn, struct{}{})
+		}
+		if err != nil {
+			l.close()
+			return nil, err
+		}
+	}
+	return l, nil
 }
 
-func (l *udpLink) send(frames []byte, sizes []int) { l.sender.Send(&l.peer, frames, sizes) }
-func (l *udpLink) close()                          { l.conn.Close() }
+func (l *udpLink) send(frames []byte, sizes []int) {
+	if len(l.conns) == 1 {
+		l.sender.Send(l.conns[0], frames, sizes)
+		return
+	}
+	for i, size := range sizes {
+		l.sender.Send(l.conns[l.turn], frames[:size], sizes[i:i+1])
+		frames, l.turn = frames[size:], (l.turn+1)%len(l.conns)
+	}
+}
+
+func (l *udpLink) close() {
+	l.poller.Close()
+	for _, conn := range l.conns {
+		conn.Close()
+	}
+}
 
 func (l *udpLink) serve(handle func([][]byte)) {
 	var frames [][]byte
-	l.conn.Serve(func(batch []udpio.Datagram) {
+	l.poller.Serve(func(arrivals []dgram.Arrival[struct{}]) {
 		frames = frames[:0]
-		for _, d := range batch {
-			frames = append(frames, d.Bytes)
+		for _, a := range arrivals {
+			for _, d := range a.Datagrams {
+				frames = append(frames, d.Bytes)
+			}
 		}
 		handle(frames)
 	})

@@ -33,8 +33,8 @@ func open(ctx context.Context, target Target, test Test) (_ *session, err error)
 		}
 	}()
 	var links [2]link
-	for i := range links {
-		if links[i], err = dial(ctx, target, test); err != nil {
+	for i, peers := range [2]int{test.Peers, 1} {
+		if links[i], err = dial(ctx, target, test, peers); err != nil {
 			return nil, err
 		}
 		s.closers = append(s.closers, links[i].close)
@@ -51,9 +51,9 @@ func open(ctx context.Context, target Target, test Test) (_ *session, err error)
 	return s, nil
 }
 
-func dial(ctx context.Context, target Target, test Test) (link, error) {
+func dial(ctx context.Context, target Target, test Test, peers int) (link, error) {
 	if !test.Unix {
-		return dialUDP(target.UDP, test.Offload)
+		return dialUDP(target.UDP, peers, test.Offload)
 	}
 	conn, err := client.Connect(ctx, target.Socket)
 	return streamLink{conn}, err
@@ -95,7 +95,7 @@ func (s *session) route(ctx context.Context, target Target, run uint32, routes i
 // producerFace returns the id of the forwarder's face to the producer.
 func (s *session) producerFace(ctx context.Context, manager *client.Client, run uint32) (*uint64, error) {
 	if udp, ok := s.producer.link.(*udpLink); ok {
-		made, err := manager.Command(ctx, "faces/create", control.Parameters{URI: new(faceuri.Format(faceuri.UDP, udp.conn.LocalAddr()))})
+		made, err := manager.Command(ctx, "faces/create", control.Parameters{URI: new(faceuri.Format(faceuri.UDP, udp.conns[0].LocalAddr()))})
 		return made.FaceID, err
 	}
 	// A stream learns its id from a registration of its own, made on loan to a client.

@@ -28,9 +28,12 @@ func (d *Device) Has(ip netip.Addr) bool {
 		slices.ContainsFunc(d.Addresses, func(p netip.Prefix) bool { return p.Addr() == ip.WithZone("") })
 }
 
-// Neighbours reports whether an address lies in one of the device's subnets.
-func (d *Device) Neighbours(ip netip.Addr) bool {
-	return slices.ContainsFunc(d.Addresses, func(p netip.Prefix) bool { return p.Contains(ip.WithZone("")) })
+// Subnet returns the device's subnet that an address lies in. That is not valid if there is none.
+func (d *Device) Subnet(ip netip.Addr) netip.Prefix {
+	if i := slices.IndexFunc(d.Addresses, func(p netip.Prefix) bool { return p.Contains(ip.WithZone("")) }); i >= 0 {
+		return d.Addresses[i]
+	}
+	return netip.Prefix{}
 }
 
 // Devices are all that a host has.

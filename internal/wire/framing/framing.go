@@ -15,7 +15,10 @@ const (
 	lastBuffer  = 256 << 10
 )
 
-var errTooLarge = errors.New("frame on a stream exceeds the maximum packet size")
+var (
+	errTooLarge = errors.New("frame on a stream exceeds the maximum packet size")
+	errNotNDN   = errors.New("the stream does not carry NDN packets")
+)
 
 // Split passes each whole frame at the front of b to handle, and returns the
 // rest. After an error the next frame cannot be found, and the stream must end.
@@ -23,6 +26,9 @@ func Split(b []byte, handle func(frame []byte)) (rest []byte, err error) {
 	for {
 		_, header, length, err := tlv.Header(b)
 		switch {
+		case len(b) > 0 && b[0] != tlv.Interest && b[0] != tlv.Data && b[0] != tlv.LpPacket:
+			// Skipping it would let another protocol smuggle a command in, as a web page can with HTTP.
+			return b, errNotNDN
 		case errors.Is(err, tlv.ErrTruncated):
 			return b, nil
 		case err != nil:

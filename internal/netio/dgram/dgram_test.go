@@ -1,4 +1,4 @@
-package udpio
+package dgram
 
 import (
 	"bytes"
@@ -9,18 +9,37 @@ import (
 	"time"
 )
 
-func open(t *testing.T, address string, opts Options) *Conn {
+func listen(t *testing.T, address string, opts Options) *Conn {
 	t.Helper()
-	conns, err := Listen(netip.MustParseAddrPort(address), 1, opts)
+	conn, err := Listen(netip.MustParseAddrPort(address), opts)
 	if err != nil {
 		t.Skipf("cannot listen on %s: %v", address, err)
 	}
-	t.Cleanup(conns[0].Close)
-	return conns[0]
+	t.Cleanup(conn.Close)
+	return conn
+}
+
+// serve reads sockets, whose owners are their places in the list, until the test ends.
+func serve(t *testing.T, handle func(Arrival[int]), conns ...*Conn) {
+	poller, err := NewPoller[int]()
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(poller.Close)
+	for i, conn := range conns {
+		if err := poller.Add(conn, i); err != nil {
+			t.Fatal(err)
+		}
+	}
+	go poller.Serve(func(arrivals []Arrival[int]) {
+		for _, a := range arrivals {
+			handle(a)
+		}
+	})
 }
 
 // exchange sends runs of equal and unequal datagrams, and checks that each arrives as it was.
-func exchange(t *testing.T, from, to *Conn) *Peer {
+func exchange(t *testing.T, from, to *Conn) {
 	t.Helper()
 	sizes := slices.Concat(slices.Repeat([]int{100}, 70), []int{99, 100, 1, 8800, 8800, 200, 300})
 	var want [][]byte
@@ -28,15 +47,14 @@ func exchange(t *testing.T, from, to *Conn) *Peer {
 		want = append(want, bytes.Repeat([]byte{byte(i)}, size))
 	}
 	arrived := make(chan []byte, len(want))
-	go to.Serve(func(batch []Datagram) {
-		for _, d := range batch {
+	serve(t, func(a Arrival[int]) {
+		for _, d := range a.Datagrams {
 			if d.From.AddrPort() == from.LocalAddr() && *d.From == AddrOf(from.LocalAddr()) {
 				arrived <- bytes.Clone(d.Bytes)
 			}
 		}
-	})
-	peer := &Peer{Addr: AddrOf(to.LocalAddr())}
-	if dropped := from.NewSender().Send(peer, bytes.Join(want, nil), sizes); dropped > 0 {
+	}, to)
+	if dropped := new(Sender).SendTo(from, new(AddrOf(to.LocalAddr())), bytes.Join(want, nil), sizes); dropped > 0 {
 		t.Fatalf("%d datagrams dropped", dropped)
 	}
 	for i := range want {
@@ -49,7 +67,6 @@ func exchange(t *testing.T, from, to *Conn) *Peer {
 			t.Fatalf("datagram %d did not arrive", i)
 		}
 	}
-	return peer
 }
 
 func TestDatagramsKeepTheirBoundsWithAndWithoutOffload(t *testing.T) {
@@ -57,21 +74,14 @@ func TestDatagramsKeepTheirBoundsWithAndWithoutOffload(t *testing.T) {
 		for mode := range 4 {
 			sender, receiver := Options{NoOffload: mode&1 != 0}, Options{NoOffload: mode&2 != 0}
 			t.Run(fmt.Sprint(address, " GSO=", !sender.NoOffload, " GRO=", !receiver.NoOffload), func(t *testing.T) {
-				exchange(t, open(t, address, sender), open(t, address, receiver))
+				exchange(t, listen(t, address, sender), listen(t, address, receiver))
 			})
 		}
 	}
 }
 
 func TestAPortInUseIsNeverShared(t *testing.T) {
-	conns, err := Listen(netip.MustParseAddrPort("127.0.0.1:0"), 3, Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, conn := range conns {
-		defer conn.Close()
-	}
-	if _, err := Listen(conns[0].LocalAddr(), 3, Options{}); err == nil {
+	if _, err := Listen(listen(t, "127.0.0.1:0", Options{}).LocalAddr(), Options{}); err == nil {
 		t.Error("a second listener joined the port")
 	}
 }

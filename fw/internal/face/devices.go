@@ -1,0 +1,182 @@
+package face
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/netio/device"
+	"github.com/ndnd-cached/ndnd-cached/internal/netio/dgram"
+)
+
+// Links says which devices get multicast and Ethernet faces.
+type Links struct {
+	Multicast      device.Patterns
+	Groups         []netip.AddrPort
+	MulticastAdHoc bool
+	// EthernetMulticast chooses among the devices of Ethernet.
+	Ethernet, EthernetMulticast device.Patterns
+	EthernetGroup               dgram.MAC
+	EthernetAdHoc               bool
+}
+
+// FollowDevices makes the faces that links asks for, also on devices that appear later, and keeps all faces
+// in step with devices, addresses and routes. It fails if a device that links names is there and cannot be used.
+func (t *Table) FollowDevices(links Links) error {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.links = links
+	watcher, err := device.Watch()
+	if err != nil && len(links.Multicast)+len(links.Ethernet) == 0 {
+		t.log.Warn().Err(err).Msg("faces will not follow changes of address")
+		return nil
+	} else if err != nil {
+		return fmt.Errorf("watch the devices: %w", err)
+	}
+	t.closers = append(t.closers, watcher.Close)
+	t.wg.Go(func() {
+		for watcher.Wait() {
+			t.devicesChanged()
+		}
+	})
+	t.wg.Go(t.followChanges)
+	if !t.listDevices() {
+		return nil
+	}
+	for _, name := range slices.Concat(links.Multicast.Names(), links.Ethernet.Names()) {
+		if t.devices.Named(name) == nil {
+			t.log.Warn().Str("device", name).Msg("no such device; its faces are down until it appears")
+		}
+	}
+	return t.adapt()
+}
+
+func (t *Table) devicesChanged() {
+	select {
+	case t.changed <- struct{}{}:
+	default:
+	}
+}
+
+// followChanges rests between passes, so that a storm of changes takes little of the table's time.
+func (t *Table) followChanges() {
+	const leastRest = 20 * time.Millisecond
+	for {
+		select {
+		case <-t.ctx.Done():
+			return
+		case <-t.changed:
+		}
+		t.mu.Lock()
+		start := time.Now()
+		t.refresh()
+		t.mu.Unlock()
+		select {
+		case <-t.ctx.Done():
+		case <-time.After(min(leastRest+10*time.Since(start), time.Second)):
+		}
+	}
+}
+
+// refresh, and all below it, needs the table locked.
+func (t *Table) refresh() {
+	if t.ctx.Err() == nil && t.listDevices() {
+		_ = t.adapt() // each failure has been logged
+	}
+}
+
+// listDevices asks for another pass if it fails, as it does when the devices change meanwhile.
+func (t *Table) listDevices() bool {
+	err := t.namespace.Do(func() error {
+		devices, err := device.List()
+		if err == nil {
+			t.devices = devices
+		}
+		return err
+	})
+	if err != nil {
+		t.devicesChanged()
+	}
+	return err == nil
+}
+
+// adapt returns the failures on devices that are chosen by name.
+func (t *Table) adapt() error {
+	names := slices.Concat(t.links.Multicast.Names(), t.links.Ethernet.Names())
+	for _, d := range t.devices {
+		names = append(names, d.Name)
+	}
+	for _, name := range names {
+		t.addGroups(name)
+		t.addEthernet(name)
+	}
+	failures := errors.Join(t.followGroups(), t.followEthernet())
+	for _, f := range t.faces {
+		if f.adapt != nil {
+			f.adapt()
+		}
+	}
+	return failures
+}
+
+// An attachment ties sockets to the device of a name, whichever that is at the moment.
+type attachment struct {
+	name string
+	// named is set if the settings give the name itself, and not a pattern for it.
+	named bool
+	// index is that of the device which the sockets are on, or 0.
+	index  int
+	warned bool
+}
+
+// attach calls open when the sockets must move: with the device if it runs, and else with nil.
+// After a failure it tries again at the next change.
+func (t *Table) attach(a *attachment, d *device.Device, open func(*net.Interface) error) error {
+	var target *net.Interface
+	index := 0
+	if d != nil && d.Running() {
+		target, index = &d.Interface, d.Index
+	}
+	if index == a.index {
+		return nil
+	}
+	err := open(target)
+	if err == nil {
+		a.index, a.warned = index, false
+		return nil
+	}
+	a.index, _ = 0, open(nil)
+	if !a.warned {
+		t.log.Warn().Str("device", a.name).Err(err).Msg("cannot use the device")
+	}
+	if a.warned = true; a.named {
+		return fmt.Errorf("device %s: %w", a.name, err)
+	}
+	return nil
+}
+
+// chosen returns the device of a name if the patterns choose it. Unless they name it, it must have the flags and not be loopback.
+func (t *Table) chosen(patterns device.Patterns, name string, flags net.Flags) (d *device.Device, named bool) {
+	d, named = t.devices.Named(name), slices.Contains(patterns.Names(), name)
+	if d == nil || !patterns.Match(d) || !named && d.Flags&(flags|net.FlagLoopback) != flags {
+		return nil, named
+	}
+	return d, named
+}
+
+// routed reports whether a route leads to a face. That makes it worth keeping while its device is gone.
+func (t *Table) routed(f *face) (routed bool) {
+	t.engine.Control(func(*core.Router, core.Time) { routed = f.Routed() })
+	return routed
+}
+
+func sharedLink(adHoc bool) core.LinkType {
+	if adHoc {
+		return core.AdHoc
+	}
+	return core.MultiAccess
+}
