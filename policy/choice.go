@@ -2,6 +2,7 @@ package policy
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"math/rand/v2"
@@ -30,6 +31,9 @@ func Choose(placement, replacement string) (Choice, error) {
 	}
 	r, err := parsePart("replacement", cmp.Or(replacement, "lru"), replacements)
 	if err != nil {
+		if strings.EqualFold(replacement, "belady") {
+			err = errors.New(`the replacement "belady" needs to know the future, so only sim has it`)
+		}
 		return Choice{}, err
 	}
 	probe := p.Placement(Env{Store: noStore{}, Rand: rand.New(rand.NewPCG(0, 0)), Settings: p.values})

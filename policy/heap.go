@@ -5,11 +5,26 @@ package policy
 type heap struct {
 	nodes []heapNode
 	place bySlot[uint32] // in nodes
+	// stable orders equal worths by when they were set, which clock counts.
+	stable bool
+	clock  uint32
 }
 
 type heapNode struct {
 	worth float64
 	slot  Slot
+	set   uint32 // the clock, which may wrap
+}
+
+func (n *heapNode) before(other *heapNode) bool {
+	return n.worth < other.worth || n.worth == other.worth && int32(n.set-other.set) < 0
+}
+
+func (h *heap) node(slot Slot, worth float64) heapNode {
+	if h.stable {
+		h.clock++
+	}
+	return heapNode{worth, slot, h.clock}
 }
 
 const heapArity = 4
@@ -20,10 +35,10 @@ func (h *heap) worth(slot Slot) float64 { return h.nodes[h.place[slot]].worth }
 func (h *heap) add(slot Slot, worth float64) {
 	h.place.at(slot)
 	h.nodes = append(h.nodes, heapNode{})
-	h.settle(len(h.nodes)-1, heapNode{worth, slot})
+	h.settle(len(h.nodes)-1, h.node(slot, worth))
 }
 
-func (h *heap) update(slot Slot, worth float64) { h.settle(int(h.place[slot]), heapNode{worth, slot}) }
+func (h *heap) update(slot Slot, worth float64) { h.settle(int(h.place[slot]), h.node(slot, worth)) }
 
 func (h *heap) remove(slot Slot) {
 	last := h.nodes[len(h.nodes)-1]
@@ -35,7 +50,7 @@ func (h *heap) remove(slot Slot) {
 
 // settle moves a hole up or down until n fits it.
 func (h *heap) settle(hole int, n heapNode) {
-	for hole > 0 && n.worth < h.nodes[(hole-1)/heapArity].worth {
+	for hole > 0 && n.before(&h.nodes[(hole-1)/heapArity]) {
 		parent := (hole - 1) / heapArity
 		h.put(hole, h.nodes[parent])
 		hole = parent
@@ -43,11 +58,11 @@ func (h *heap) settle(hole int, n heapNode) {
 	for first := hole*heapArity + 1; first < len(h.nodes); first = hole*heapArity + 1 {
 		least := first
 		for child := first + 1; child < min(first+heapArity, len(h.nodes)); child++ {
-			if h.nodes[child].worth < h.nodes[least].worth {
+			if h.nodes[child].before(&h.nodes[least]) {
 				least = child
 			}
 		}
-		if h.nodes[least].worth >= n.worth {
+		if !h.nodes[least].before(&n) {
 			break
 		}
 		h.put(hole, h.nodes[least])

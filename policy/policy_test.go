@@ -137,6 +137,7 @@ func TestEveryPolicyKeepsTheContract(t *testing.T) {
 		{"probcache:form=2012", "random"}, {"marking", "slru"}, {"tinylfu", "s3fifo"}, {"2lru", "sieve"},
 		{"cost:store=probabilistic:refresh=1", ""}, {"grd:refresh=1:memory=0.01", ""},
 		{"lce", "slru:protected=0"}, {"lce", "slru:protected=1"}, {"lce", "s3fifo:small=0"}, {"lce", "s3fifo:small=1"},
+		{"lce", "2q:in=0:out=0"}, {"lce", "2q:in=1"}, {"lce", "lirs:hir=1"}, {"lce", "wtinylfu:window=1"},
 	}
 	for _, p := range append(builtIn(), variants...) {
 		if err := policytest.Check(p.placement, p.replacement); err != nil {
@@ -189,6 +190,25 @@ func TestReplacementsAgreeWithIcarus(t *testing.T) {
 			hits += (2 - meanHops(r, ids[20_000:])) / float64(len(runs))
 		}
 		wantNear(t, c.replacement+"'s hit ratio", hits, c.hits, c.tolerance)
+	}
+}
+
+// The figures are libCacheSim's miss ratios for these very requests, a skewed load
+// mixed with a loop, in a cache of 200.
+func TestReplacementsAgreeWithLibCacheSim(t *testing.T) {
+	ids, x := make([]int, 30_000), 1
+	for i := range ids {
+		x = x * 48271 % math.MaxInt32
+		if ids[i] = (x % 1000) * (x % 1000) * (x % 1000) / 1e6; i%3 == 0 {
+			ids[i] = 1000 + i/3%150
+		}
+	}
+	for _, c := range []struct {
+		replacement       string
+		misses, tolerance float64
+	}{{"arc", 0.64537, 0.005}, {"lirs", 0.51733, 0.02}, {"2q", 0.66410, 0.001}, {"gdsf", 0.69573, 0.005}} {
+		r := rig.Line(pair{"lce", c.replacement}.config(t), 200)[0]
+		wantNear(t, c.replacement+"'s miss ratio", meanHops(r, ids)-1, c.misses, c.tolerance)
 	}
 }
 
