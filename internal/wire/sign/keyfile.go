@@ -3,7 +3,6 @@ package sign
 import (
 	"crypto"
 	"crypto/x509"
-	"encoding/base64"
 	"encoding/pem"
 	"errors"
 	"fmt"
@@ -23,6 +22,12 @@ func ParseKey(text []byte) (*Key, error) {
 		}
 	}
 	return nil, errors.New("found no unencrypted private key in PEM; make one with: openssl genpkey -algorithm ed25519")
+}
+
+// ParseStoredKey reads a private key as ndn-cxx keeps it in ndnsec-key-file.
+func ParseStoredKey(text []byte) (*Key, error) {
+	der, _ := decodeBase64(text)
+	return parsePrivate(der)
 }
 
 func parsePrivate(der []byte) (*Key, error) {
@@ -54,20 +59,18 @@ func parseNamedPrivate(wire []byte) (*Key, error) {
 // ParsePublicKey reads a public key in PEM, or an NDN certificate as
 // "ndnsec cert-dump" or "ndnd sec sign-cert" writes it. The issuer of a certificate is not checked.
 func ParsePublicKey(text []byte) (PublicKey, error) {
-	block, _ := pem.Decode(text)
-	switch {
+	switch block, _ := pem.Decode(text); {
 	case block == nil:
-		if wire, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(string(text)), "")); err == nil && len(wire) > 0 {
-			return parseCertificate(wire)
-		}
-	case block.Type == "NDN CERT":
-		return parseCertificate(block.Bytes)
 	case block.Type == "PUBLIC KEY":
 		return parsePublic(block.Bytes)
 	case strings.HasSuffix(block.Type, "PRIVATE KEY") || block.Type == "NDN KEY":
 		return PublicKey{}, errors.New("this is a private key; give its certificate, or the output of: openssl pkey -pubout")
 	}
-	return PublicKey{}, errors.New("found neither a public key in PEM nor a certificate from ndnsec cert-dump")
+	certificate, err := DecodeCertificate(text)
+	if errors.Is(err, errNoCertificate) {
+		err = errors.New("found neither a public key in PEM nor a certificate from ndnsec cert-dump")
+	}
+	return certificate.Key, err
 }
 
 func parsePublic(der []byte) (PublicKey, error) {
@@ -76,19 +79,4 @@ func parsePublic(der []byte) (PublicKey, error) {
 		return PublicKey{}, fmt.Errorf("the public key is damaged: %w", err)
 	}
 	return newPublicKey(key)
-}
-
-// parseCertificate reads a Data named KEYNAME/issuer/version.
-func parseCertificate(wire []byte) (PublicKey, error) {
-	var d ndn.Data
-	if err := d.Parse(wire); err != nil {
-		return PublicKey{}, fmt.Errorf("the certificate is damaged: %w", err)
-	}
-	key, err := parsePublic(d.Content)
-	if err != nil {
-		return key, err
-	}
-	key.Name = d.Name.Prefix(-2)
-	key.Validity, err = FindValidity(d.SignatureInfo)
-	return key, err
 }

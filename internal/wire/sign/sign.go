@@ -42,6 +42,13 @@ func NewKey(private crypto.Signer) (*Key, error) {
 // Public returns the key that verifies the signatures of k.
 func (k *Key) Public() PublicKey { return k.public }
 
+// Named returns k with the name that its signatures are to give for it.
+func (k *Key) Named(name ndn.Name) *Key {
+	named := *k
+	named.public.Name = name
+	return &named
+}
+
 // SignInterest attaches parameters, which may be empty, and a signature in the
 // form of packet format v0.3. The time and the nonce are for a [ReplayGuard].
 func (k *Key) SignInterest(i *ndn.Interest, parameters []byte, now time.Time, nonce uint64) error {
@@ -57,8 +64,10 @@ func (k *Key) SignInterest(i *ndn.Interest, parameters []byte, now time.Time, no
 }
 
 // SignData returns the encoding of d with a signature.
-func (k *Key) SignData(d ndn.Data) (wire []byte, err error) {
-	d.SignatureInfo = k.info()
+func (k *Key) SignData(d ndn.Data) (wire []byte, err error) { return k.signData(d, k.info()) }
+
+func (k *Key) signData(d ndn.Data, info []byte) ([]byte, error) {
+	d.SignatureInfo = info
 	signed := d.AppendSigned(nil)
 	value, err := k.sign(signed)
 	if err != nil {

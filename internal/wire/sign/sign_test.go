@@ -173,17 +173,45 @@ func TestReplayGuard(t *testing.T) {
 		{"same millisecond", 1, 2 * second, 2 * second, 2, nil},
 		{"out of order", 1, second, 2 * second, 3, nil},
 		{"far future", 1, 70 * second, 2 * second, 4, ErrUntimely},
-		{"pushes the first out", 1, 3 * second, 3 * second, 5, nil},
-		{"forgotten, yet refused", 1, 2 * second, 3 * second, 1, ErrUntimely},
+		{"pushes the earliest out", 1, 3 * second, 3 * second, 5, nil},
+		{"forgotten, yet refused", 1, second, 3 * second, 3, ErrUntimely},
 		{"another key is unaffected", 2, second, 3 * second, 1, nil},
 		{"too old", 2, 10 * second, 100 * second, 2, ErrUntimely},
 		{"much later", 1, 100 * second, 100 * second, 6, nil},
-		{"the clock went back", 1, 3 * second, 3 * second, 5, ErrUntimely},
+		{"the clock went back", 1, 3 * second, 3 * second, 5, ErrReplayed},
+		{"a new one after that", 1, 3 * second, 3 * second, 7, nil},
+		{"back to before the start", 1, -time.Hour, -time.Hour, 8, nil},
+		{"also for a new key", 3, -time.Hour, -time.Hour + 5*time.Millisecond, 1, nil},
+		{"forgetting the later ones", 1, -time.Hour + second, -time.Hour + second, 9, nil},
+		{"bars nothing", 1, -time.Hour + second, -time.Hour + second, 10, nil},
+		{"from a fast clock", 4, 50 * second, 0, 1, nil},
+		{"more than its share", 4, 51 * second, 0, 2, ErrUntimely},
+		{"beside it, one", 4, 1 * second, 1 * second, 3, nil},
+		{"two", 4, 2 * second, 2 * second, 4, nil},
+		{"and one that overflows", 4, 3 * second, 3 * second, 5, nil},
+		{"leave the present open", 4, 4 * second, 4 * second, 6, nil},
+		{"and the future remembered", 4, 50 * second, 4 * second, 1, ErrReplayed},
 	} {
 		key := edwards(step.key)
 		s := must(OfInterest(signedInterest(t, key, noon().Add(step.signed), step.nonce)))
 		if err := guard.Admit(key.Public().ID, s, noon().Add(step.now)); !errors.Is(err, step.want) {
 			t.Errorf("%s: %v, want %v", step.what, err, step.want)
 		}
+	}
+}
+
+func TestAGuardFullOfKeysAdmitsAnotherAndNoReplay(t *testing.T) {
+	guard := NewReplayGuard(time.Minute, 4, noon())
+	admit := func(key int, now time.Duration) error {
+		s := Signature{Time: noon().Add(time.Duration(key) * time.Millisecond), signed: []byte{byte(key), byte(key >> 8)}}
+		return guard.Admit(KeyID{byte(key), byte(key >> 8)}, s, noon().Add(now))
+	}
+	for key := range 2 * maxHistories {
+		if err := admit(key, time.Duration(key)*time.Millisecond); err != nil || len(guard.histories) > maxHistories {
+			t.Fatalf("key %d, with %d histories: %v", key, len(guard.histories), err)
+		}
+	}
+	if admit(0, 10*time.Second) == nil {
+		t.Error("a forgotten key's Interest was replayed")
 	}
 }

@@ -12,6 +12,8 @@ import (
 
 // A Signature is read from a packet and not yet verified. It refers to the packet's bytes.
 type Signature struct {
+	// Name is the packet's, without the components that hold the signature or the digest of the parameters.
+	Name ndn.Name
 	// KeyName is the key or certificate that the signer claims, if it names one.
 	KeyName ndn.Name
 	// Time is when an Interest claims to have been signed, or the zero Time.
@@ -26,7 +28,7 @@ var ErrUnsigned = errors.New("the packet is not signed")
 
 // OfData returns the signature of a parsed Data.
 func OfData(d *ndn.Data) (Signature, error) {
-	s := Signature{signed: d.Signed, value: d.SignatureValue}
+	s := Signature{Name: d.Name, signed: d.Signed, value: d.SignatureValue}
 	err := s.readInfo(d.SignatureInfo)
 	return s, err
 }
@@ -43,7 +45,7 @@ func OfInterest(i *ndn.Interest) (Signature, error) {
 	}
 	value, before := find(i.Parameters, tlv.InterestSignatureValue)
 	info, _ := find(before, tlv.InterestSignatureInfo)
-	s := Signature{signed: append(i.Name.Prefix(-1).Clone(), before...), value: value}
+	s := Signature{Name: i.Name.Prefix(-1), signed: append(i.Name.Prefix(-1).Clone(), before...), value: value}
 	err := s.readInfo(info)
 	return s, err
 }
@@ -56,7 +58,7 @@ func ofName(name ndn.Name) (Signature, error) {
 	if !timed {
 		return Signature{}, ErrUnsigned
 	}
-	s := Signature{Time: time.UnixMilli(int64(milliseconds)), signed: name.Prefix(-1), value: value}
+	s := Signature{Name: name.Prefix(-2), Time: time.UnixMilli(int64(milliseconds)), signed: name.Prefix(-1), value: value}
 	err := s.readInfo(info)
 	return s, err
 }
@@ -79,6 +81,11 @@ func (s *Signature) readInfo(info []byte) error {
 		s.Time = time.UnixMilli(int64(milliseconds))
 	}
 	return nil
+}
+
+// Type names the algorithm as validator rules do. It is empty for one that cannot be verified.
+func (s Signature) Type() string {
+	return map[algorithm]string{withDigest: "sha256", withRSA: "rsa-sha256", withECDSA: "ecdsa-sha256", withEd25519: "ed25519"}[s.algorithm]
 }
 
 // Corrupt reports whether the signature is a plain digest that does not match its packet.

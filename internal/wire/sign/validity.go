@@ -3,14 +3,17 @@ package sign
 import (
 	"errors"
 	"time"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/tlv"
 )
+
+const validityPeriod, notBefore, notAfter, layout = 253, 254, 255, "20060102T150405"
 
 // A Validity is a ValidityPeriod. The zero Validity covers all time.
 type Validity struct{ NotBefore, NotAfter time.Time }
 
 // FindValidity reads the ValidityPeriod among some elements, if there is one.
 func FindValidity(elements []byte) (Validity, error) {
-	const validityPeriod, notBefore, notAfter, layout = 253, 254, 255, "20060102T150405"
 	period, _ := find(elements, validityPeriod)
 	if period == nil {
 		return Validity{}, nil
@@ -25,6 +28,11 @@ func FindValidity(elements []byte) (Validity, error) {
 	return Validity{start, end}, nil
 }
 
+func (v Validity) append(dst []byte) []byte {
+	period := tlv.Append(nil, notBefore, v.NotBefore.UTC().AppendFormat(nil, layout))
+	return tlv.Append(dst, validityPeriod, tlv.Append(period, notAfter, v.NotAfter.UTC().AppendFormat(nil, layout)))
+}
+
 // Covers reports whether t lies within the period.
 func (v Validity) Covers(t time.Time) bool {
 	return v == Validity{} || !t.Before(v.NotBefore) && !t.After(v.NotAfter)
@@ -32,4 +40,15 @@ func (v Validity) Covers(t time.Time) bool {
 
 func (v Validity) String() string {
 	return "from " + v.NotBefore.Format(time.RFC3339) + " to " + v.NotAfter.Format(time.RFC3339)
+}
+
+// Within returns the part of a period that another covers too.
+func (v Validity) Within(other Validity) Validity {
+	if other.NotBefore.After(v.NotBefore) {
+		v.NotBefore = other.NotBefore
+	}
+	if other != (Validity{}) && other.NotAfter.Before(v.NotAfter) {
+		v.NotAfter = other.NotAfter
+	}
+	return v
 }

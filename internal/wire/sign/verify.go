@@ -27,6 +27,7 @@ type PublicKey struct {
 
 	algorithm algorithm
 	key       crypto.PublicKey
+	der       []byte
 }
 
 func newPublicKey(key crypto.PublicKey) (PublicKey, error) {
@@ -42,12 +43,13 @@ func newPublicKey(key crypto.PublicKey) (PublicKey, error) {
 		return p, errors.New("the key is not ECDSA, RSA or Ed25519")
 	}
 	der, err := x509.MarshalPKIXPublicKey(key)
-	p.ID = sha256.Sum256(der)
+	p.der, p.ID = der, sha256.Sum256(der)
 	p.Name = ndn.Name{}.Append(ndn.Generic.Text("KEY"), ndn.Generic.Text(string(p.ID[:8])))
 	return p, err
 }
 
-func (p *PublicKey) made(s Signature) bool {
+// Made reports whether the key made a signature, whatever its validity.
+func (p *PublicKey) Made(s Signature) bool {
 	if s.algorithm != p.algorithm {
 		return false
 	}
@@ -77,7 +79,7 @@ func (r Keyring) Verify(s Signature, now time.Time) (index int, err error) {
 	for _, named := range []bool{true, false} {
 		for i := range r {
 			switch key := &r[i]; {
-			case s.KeyName.HasPrefix(key.Name) != named || !key.made(s):
+			case s.KeyName.HasPrefix(key.Name) != named || !key.Made(s):
 			case key.Validity.Covers(now):
 				return i, nil
 			default:
