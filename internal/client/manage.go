@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/sign"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
@@ -29,8 +30,13 @@ func (c *Client) Command(ctx context.Context, path string, p control.Parameters)
 
 // CommandAt is [Client.Command] for a verb under any prefix.
 func (c *Client) CommandAt(ctx context.Context, verb ndn.Name, p control.Parameters) (control.Parameters, error) {
+	return c.CommandAs(ctx, c.Key, verb, p)
+}
+
+// CommandAs is [Client.CommandAt] with another key than the client's.
+func (c *Client) CommandAs(ctx context.Context, key *sign.Key, verb ndn.Name, p control.Parameters) (control.Parameters, error) {
 	i := ndn.Interest{Name: verb.Append(p.Component()), MustBeFresh: true, Lifetime: managementPatience}
-	if err := c.Key.SignInterest(&i, nil, time.Now(), rand.Uint64()); err != nil {
+	if err := key.SignInterest(&i, nil, time.Now(), rand.Uint64()); err != nil {
 		return control.Parameters{}, err
 	}
 	reply, err := c.Express(ctx, i)

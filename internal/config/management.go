@@ -3,7 +3,6 @@ package config
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/input/textfile"
@@ -19,6 +18,16 @@ type Management struct {
 	Open []string `toml:"open"`
 	// Keys, unless there are none, are the only ones whose commands are obeyed.
 	Keys []ManagementKey `toml:"key"`
+	// Closed lists the modules that obey nobody.
+	Closed []string `toml:"closed"`
+	// RemoteKeys are files of those who may register prefixes from another host.
+	RemoteKeys []string `toml:"remote_keys"`
+	// These are validator rules as in nfd.conf: for rib commands from this host, for those from others, and for announcements.
+	LocalRules        string `toml:"local_rules"`
+	RemoteRules       string `toml:"remote_rules"`
+	AnnouncementRules string `toml:"announcement_rules"`
+
+	Propagate Propagate `toml:"propagate"`
 }
 
 // A ManagementKey lets the holder of a key give commands.
@@ -29,7 +38,9 @@ type ManagementKey struct {
 	Modules []string `toml:"modules"`
 }
 
-func defaultManagement() Management { return Management{Readvertise: true, MaxRoutes: 1 << 20} }
+func defaultManagement() Management {
+	return Management{Readvertise: true, MaxRoutes: 1 << 20, Propagate: defaultPropagate()}
+}
 
 func managementModules() []string { return []string{"faces", "rib", "fib", "strategy-choice", "cs"} }
 
@@ -48,6 +59,7 @@ func (m *Management) check(c *checker) {
 			oneOf(c, fmt.Sprintf("management.key.%d.modules", i), module, managementModules()...)
 		}
 	}
+	m.Propagate.check(c, m.access(c, nil).Remote != nil)
 }
 
 func (k ManagementKey) read() (sign.PublicKey, error) {
@@ -80,7 +92,7 @@ func (m *Management) Keyrings() (map[string]sign.Keyring, error) {
 		}
 		for _, module := range managementModules() {
 			ring := rings[module]
-			if listed.Modules == nil || slices.ContainsFunc(listed.Modules, func(s string) bool { return strings.EqualFold(s, module) }) {
+			if listed.Modules == nil || lists(listed.Modules, module) {
 				ring = append(ring, key)
 			}
 			rings[module] = ring

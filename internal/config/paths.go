@@ -4,9 +4,7 @@ import "path/filepath"
 
 // anchor takes the relative paths of keys and disks to start at dir, which is that of their file.
 func (d *Daemon) anchor(dir string) {
-	for i := range d.Management.Keys {
-		anchor(dir, &d.Management.Keys[i].File)
-	}
+	d.Management.anchor(dir)
 	for i := range d.Disk.Dirs {
 		anchor(dir, &d.Disk.Dirs[i])
 	}
@@ -15,6 +13,23 @@ func (d *Daemon) anchor(dir string) {
 	anchor(dir, &d.Resolution.Key)
 	for i := range d.Resolution.Nodes {
 		d.Resolution.Nodes[i].anchor(dir)
+	}
+}
+
+func (m *Management) anchor(dir string) {
+	for i := range m.Keys {
+		anchor(dir, &m.Keys[i].File)
+	}
+	for i := range m.RemoteKeys {
+		anchor(dir, &m.RemoteKeys[i])
+	}
+	for _, rules := range []*string{&m.LocalRules, &m.RemoteRules, &m.AnnouncementRules} {
+		anchorRules(dir, rules)
+	}
+	anchor(dir, &m.Propagate.Keychain)
+	for i := range m.Propagate.Keys {
+		anchor(dir, &m.Propagate.Keys[i].File)
+		anchor(dir, &m.Propagate.Keys[i].Certificate)
 	}
 }
 

@@ -6,46 +6,49 @@ import (
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
-	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
+	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
-// A snapshot lasts while it is being read, within these bounds. The newest is kept whatever its size.
+// A snapshot lasts while it is being read, within these bounds. However large a dataset is, leastSnapshots of it fit.
 const (
 	snapshotIdle     = 5 * time.Second
+	leastSnapshots   = 3
 	maxSnapshots     = 128
 	maxSnapshotBytes = 64 << 20
 )
 
 // dataset makes a verb of a function that returns content.
 func (s *Service) dataset(produce func() ([]byte, error)) verb {
-	return s.segmented(argumentIndex, func(ndn.Component) ([]byte, error) { return produce() })
+	return s.query(func(ndn.Component) ([]byte, error) { return produce() })
 }
 
-// query is dataset with an argument.
+// query is dataset with an argument. As in NFD, a name that ends in a version or a segment asks for
+// an earlier snapshot. Any other gets a new one under the whole of it, a signature's components included.
 func (s *Service) query(produce func(argument ndn.Component) ([]byte, error)) verb {
-	return s.segmented(argumentIndex+1, produce)
-}
-
-// segmented takes a snapshot for a name of the given depth, and serves longer names from earlier ones.
-func (s *Service) segmented(depth int, produce func(ndn.Component) ([]byte, error)) verb {
-	return verb{serve: func(r *client.Request) {
-		if r.Name.Len() > depth {
-			s.snapshots.answer(r, depth)
+	return verb{reads: true, serve: func(r *client.Request) {
+		snapshots := &s.door(r).snapshots
+		if last := r.Name.At(-1).Type; last == ndn.Version || last == ndn.Segment {
+			snapshots.answer(r)
 			return
 		}
-		content, err := produce(r.Name.At(argumentIndex))
+		argument := r.Name.At(argumentIndex)
+		if argument.Type == ndn.ParametersDigest {
+			argument = ndn.Component{}
+		}
+		content, err := produce(argument)
 		if err != nil {
 			respond(r, nil, err)
 			return
 		}
-		_ = r.Reply(s.snapshots.add(r.Name, content).segment(0))
+		reply(r, snapshots.add(sender(r), r.Name, content).segment(0))
 	}}
 }
 
 type snapshot struct {
 	name    ndn.Name // with its version
 	content []byte
+	reader  core.FaceID
 	expiry  *time.Timer
 }
 
@@ -72,21 +75,34 @@ type snapshots struct {
 	version uint64
 }
 
-func (s *snapshots) add(name ndn.Name, content []byte) *snapshot {
+func (s *snapshots) add(reader core.FaceID, name ndn.Name, content []byte) *snapshot {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for len(s.list) >= maxSnapshots || len(s.list) > 0 && s.bytes+len(content) > maxSnapshotBytes {
-		s.remove(s.list[0])
-	}
 	s.version = max(s.version+1, uint64(time.Now().UnixMilli()))
-	added := &snapshot{name: name.Append(ndn.Version.Number(s.version)), content: content}
+	added := &snapshot{name: name.Append(ndn.Version.Number(s.version)), content: content, reader: reader}
 	added.expiry = time.AfterFunc(snapshotIdle, func() {
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		s.remove(added)
 	})
 	s.list, s.bytes = append(s.list, added), s.bytes+len(content)
+	for len(s.list) > maxSnapshots {
+		s.evict(func(*snapshot) int { return 1 })
+	}
+	largest := slices.MaxFunc(s.list, func(a, b *snapshot) int { return len(a.content) - len(b.content) })
+	for s.bytes > max(maxSnapshotBytes, leastSnapshots*len(largest.content)) {
+		s.evict(func(have *snapshot) int { return len(have.content) })
+	}
 	return added
+}
+
+// evict takes from the reader who holds most, so that one who keeps asking spoils no other's reading.
+func (s *snapshots) evict(weight func(*snapshot) int) {
+	held := map[core.FaceID]int{}
+	for _, have := range s.list {
+		held[have.reader] += weight(have)
+	}
+	s.remove(slices.MaxFunc(s.list, func(a, b *snapshot) int { return held[a.reader] - held[b.reader] }))
 }
 
 func (s *snapshots) remove(old *snapshot) {
@@ -118,20 +134,20 @@ func (s *snapshots) find(name ndn.Name) *snapshot {
 	return found
 }
 
-// answer serves a request for DATASET/version/segment, where the dataset's name has the given depth.
-func (s *snapshots) answer(r *client.Request, depth int) {
-	if r.Name.At(depth).Type != ndn.Version {
-		respond(r, nil, refuse(control.BadRequest, "only a version and a segment may follow the name of a dataset"))
-		return
+// answer serves a request for DATASET/version, which a segment may follow.
+func (s *snapshots) answer(r *client.Request) {
+	name, number := r.Name, uint64(0)
+	if last := name.At(-1); last.Type == ndn.Segment {
+		name = name.Prefix(-1)
+		number, _ = last.Number()
 	}
 	var wire []byte
-	if found := s.find(r.Name.Prefix(depth + 1)); found != nil {
-		number, _ := r.Name.At(depth + 1).Number()
+	if found := s.find(name); found != nil {
 		wire = found.segment(number)
 	}
 	if wire == nil {
 		_ = r.Nack(ndn.NackNoRoute)
 		return
 	}
-	_ = r.Reply(wire)
+	reply(r, wire)
 }

@@ -28,9 +28,11 @@ type verb struct {
 	serve client.Handler
 	// blocks is set if it may wait for a peer or the disk, and so must not hold up other requests.
 	blocks bool
+	// reads is set if it changes nothing, and so is not worth serving once nobody waits for the answer.
+	reads bool
 }
 
-func (v verb) blocking() verb { return verb{v.serve, true} }
+func (v verb) blocking() verb { return verb{v.serve, true, v.reads} }
 
 func (s *Service) listVerbs() map[verbName]verb {
 	return map[verbName]verb{
@@ -66,30 +68,29 @@ func (s *Service) listVerbs() map[verbName]verb {
 	}
 }
 
-// dispatch gets only Interests from local faces, as the pipeline keeps all others out of /localhost.
-func (s *Service) dispatch(r *client.Request) {
-	v, known := s.verbs[verbName{module(r), string(r.Name.At(verbIndex).Value)}]
+// dispatch gets Interests from other hosts only under [remoteRIB], as the pipeline keeps them out of /localhost.
+func (s *Service) dispatch(next arrival) {
+	r := next.Request
+	v, known := s.verbs[nameOfVerb(r)]
 	switch {
 	case !known:
 		respond(r, nil, refuse(control.UnknownVerb, "no such command or dataset"))
-	case module(r) != "rib" && s.faces.Guest(core.FaceID(r.Frame.IncomingFace)):
-		respond(r, nil, refuse(control.Unauthorized, "a page of another site may only register prefixes"))
 	case len(r.Name) > maxRequest:
 		respond(r, nil, refuse(control.NameTooLong, "the request's name exceeds %d bytes", maxRequest))
-	case !v.blocks:
-		v.serve(r)
-	case s.blocking.Load() >= maxBlocking:
-		respond(r, nil, refuse(control.Busy, "too many requests are in progress"))
+	case v.reads && (time.Since(next.at) > max(r.Lifetime, time.Second) || !(routing{s}).HasFace(sender(r))):
+		s.shed.Add(1)
+	case v.blocks:
+		s.inBackground(r, v.serve)
 	default:
-		s.blocking.Add(1)
-		s.wg.Go(func() {
-			defer s.blocking.Add(-1)
-			v.serve(r)
-		})
+		v.serve(r)
 	}
 }
 
-func module(r *client.Request) string { return string(r.Name.At(moduleIndex).Value) }
+func nameOfVerb(r *client.Request) verbName {
+	return verbName{string(r.Name.At(moduleIndex).Value), string(r.Name.At(verbIndex).Value)}
+}
+
+func sender(r *client.Request) core.FaceID { return core.FaceID(r.Frame.IncomingFace) }
 
 // A command is a parsed request to change something.
 type command struct {
@@ -112,24 +113,8 @@ func (s *Service) command(run func(*command) (*control.Parameters, error)) verb 
 		if err != nil {
 			return nil, refuse(control.BadRequest, "malformed parameters: %v", err)
 		}
-		return run(&command{parameters, core.FaceID(r.Frame.IncomingFace)})
+		return run(&command{parameters, sender(r)})
 	})
-}
-
-// signed makes a verb of a function that only those with access may run.
-func (s *Service) signed(run func(*client.Request) (*control.Parameters, error)) verb {
-	return verb{serve: func(r *client.Request) {
-		var body *control.Parameters
-		err := s.access.authorize(module(r), &r.Interest, time.Now())
-		event := s.log.Debug
-		if err == nil {
-			body, err = run(r)
-		} else {
-			event, err = s.refusals.Warn, refuse(control.Unauthorized, "not authorized: %v", err)
-		}
-		event().Stringer("command", r.Name.Prefix(argumentIndex)).Uint64("face", r.Frame.IncomingFace).Err(err).Msg("management")
-		respond(r, body, err)
-	}}
 }
 
 func refuse(status control.Status, format string, args ...any) error {
@@ -146,7 +131,12 @@ func respond(r *client.Request, body *control.Parameters, err error) {
 		response = control.Response{Status: control.Failed, Text: err.Error()}
 	}
 	response.Body, response.Text = body, response.Text[:min(len(response.Text), maxText)]
-	_ = r.Reply((&ndn.Data{Name: r.Name, Content: response.Encode(), Freshness: time.Second}).Append(nil))
+	reply(r, (&ndn.Data{Name: r.Name, Content: response.Encode(), Freshness: time.Second}).Append(nil))
+}
+
+// reply keeps the answer out of the cache, which the pipeline does by itself only under /localhost.
+func reply(r *client.Request, wire []byte) {
+	_ = r.ReplyFrame(ndn.Frame{Fragment: wire, NoCache: true})
 }
 
 // checkPrefix applies NFD's limit to a name that is to enter a table.

@@ -47,7 +47,7 @@ func (s *Service) updateFace(c *command) (*control.Parameters, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c.face() == face.InternalID {
+	if c.face() == face.InternalID || c.face() == remoteID {
 		return nil, refuse(control.Conflict, "the management service's face cannot be changed")
 	}
 	info, err := s.faces.Update(c.face(), options)

@@ -2,6 +2,7 @@ package mgmt
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/rib"
@@ -27,28 +28,43 @@ func (s *Service) changeFIB(changes []rib.Change) {
 	}
 }
 
-// checkRoutable keeps commands from diverting the service's requests, or cutting it off.
-func checkRoutable(prefix ndn.Name) error {
-	if own := control.Name(""); prefix.HasPrefix(own) {
-		return refuse(control.Conflict, "%s belongs to the forwarder", own)
+// checkForeign keeps routes from diverting the service's requests, or cutting it off.
+func (s *Service) checkForeign(prefix ndn.Name) error {
+	if prefix.HasPrefix(control.Name("")) || prefix.HasPrefix(remoteRIB) && s.access.Load().Remote != nil {
+		return refuse(control.Conflict, "%s belongs to the forwarder", prefix.Prefix(moduleIndex))
 	}
-	return checkPrefix(prefix)
+	return nil
+}
+
+func (s *Service) checkRoutable(prefix ndn.Name) error {
+	return cmp.Or(s.checkForeign(prefix), checkPrefix(prefix))
 }
 
 func (s *Service) addNextHop(c *command) (*control.Parameters, error) {
-	if err := checkRoutable(c.Name); err != nil {
+	if err := s.checkRoutable(c.Name); err != nil {
 		return nil, err
 	}
 	if !(routing{s}).HasFace(c.face()) {
 		return nil, refuse(control.FaceGone, "%v", rib.ErrNoFace)
+	}
+	if !s.fibHasRoomFor(c.Name) {
+		return nil, refuse(control.Busy, "%v", rib.ErrFull)
 	}
 	cost := control.Or(c.Cost, 0)
 	s.changeFIB([]rib.Change{{Prefix: c.Name, Face: c.face(), Cost: cost}})
 	return &control.Parameters{Name: c.Name, FaceID: new(uint64(c.face())), Cost: &cost}, nil
 }
 
+// fibHasRoomFor bounds the entries that bypass the RIB.
+func (s *Service) fibHasRoomFor(prefix ndn.Name) (room bool) {
+	s.engine.Control(func(r *core.Router, _ core.Time) {
+		room = len(r.NextHops(prefix)) > 0 || int64(r.Status().FIBEntries) < s.maxRoutes.Load()
+	})
+	return room
+}
+
 func (s *Service) removeNextHop(c *command) (*control.Parameters, error) {
-	if err := checkRoutable(c.Name); err != nil {
+	if err := s.checkRoutable(c.Name); err != nil {
 		return nil, err
 	}
 	s.changeFIB([]rib.Change{{Prefix: c.Name, Face: c.face(), Remove: true}})

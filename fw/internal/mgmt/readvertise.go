@@ -58,12 +58,8 @@ func (a *advertiser) enable(on bool) {
 
 // signal wakes run if it has work.
 func (a *advertiser) signal() {
-	if len(a.stale) == 0 {
-		return
-	}
-	select {
-	case a.wake <- struct{}{}:
-	default:
+	if len(a.stale) > 0 {
+		signal(a.wake)
 	}
 }
 

@@ -6,15 +6,15 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/rib"
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
-	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/sign"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
 const announcementCost = 2048
 
 func (s *Service) register(c *command) (*control.Parameters, error) {
-	if err := checkRoutable(c.Name); err != nil {
+	if err := s.checkRoutable(c.Name); err != nil {
 		return nil, err
 	}
 	route := rib.Route{
@@ -28,6 +28,11 @@ func (s *Service) register(c *command) (*control.Parameters, error) {
 	} else {
 		c.Expiration = nil
 	}
+	if s.neighbour(c.from) != 0 {
+		if err := s.checkNeighbours(c.Name, route); err != nil {
+			return nil, err
+		}
+	}
 	switch err := s.rib.Add(c.Name, route); {
 	case errors.Is(err, rib.ErrNoFace):
 		return nil, refuse(control.FaceGone, "%v", err)
@@ -40,16 +45,35 @@ func (s *Service) register(c *command) (*control.Parameters, error) {
 	}, nil
 }
 
+// checkNeighbours keeps for this host its own names, and half of the RIB.
+func (s *Service) checkNeighbours(prefix ndn.Name, route rib.Route) error {
+	switch {
+	case isLocalhost(prefix):
+		return errLocalhost
+	case 2*int64(s.rib.Len()) >= s.maxRoutes.Load() && !s.rib.Has(prefix, route):
+		return refuse(control.Busy, "the routing table has no more room for neighbours")
+	}
+	return nil
+}
+
+var errLocalhost = refuse(control.Unauthorized, "a neighbour has no say under /localhost")
+
+func isLocalhost(prefix ndn.Name) bool { return prefix.At(0).String() == "localhost" }
+
 func (s *Service) unregister(c *command) (*control.Parameters, error) {
-	if err := checkRoutable(c.Name); err != nil {
+	if err := s.checkRoutable(c.Name); err != nil {
 		return nil, err
+	}
+	if isLocalhost(c.Name) && s.neighbour(c.from) != 0 {
+		return nil, errLocalhost
 	}
 	origin := control.Or(c.Origin, control.OriginApp)
 	s.rib.Remove(c.Name, c.face(), origin)
 	return &control.Parameters{Name: c.Name, FaceID: new(uint64(c.face())), Origin: &origin}, nil
 }
 
-// announce trusts the announcement as far as its sender, who could as well register the prefix.
+// announce runs after [Service.authorize]. Without rules for announcements,
+// that trusts one as far as its sender, who could as well register the prefix.
 func (s *Service) announce(r *client.Request) (*control.Parameters, error) {
 	announcement, err := control.ParseAnnouncement(sign.Parameters(&r.Interest))
 	if err != nil {
@@ -62,7 +86,7 @@ func (s *Service) announce(r *client.Request) (*control.Parameters, error) {
 	case lifetime <= 0:
 		return nil, refuse(control.Unauthorized, "the announcement has expired or is not yet valid")
 	}
-	return s.register(&command{from: core.FaceID(r.Frame.IncomingFace), Parameters: control.Parameters{
+	return s.register(&command{from: sender(r), Parameters: control.Parameters{
 		Name: announcement.Prefix, Origin: new(control.OriginAnnouncement), Cost: new(uint64(announcementCost)), Expiration: &lifetime,
 	}})
 }

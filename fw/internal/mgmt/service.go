@@ -1,6 +1,5 @@
-// Package mgmt is the service under /localhost/nfd: NFD's commands and
-// datasets, and a few of our own. It is an application on an internal face, so
-// the send queue of that face bounds the requests that wait for it.
+// Package mgmt is the service under /localhost/nfd and /localhop/nfd: NFD's
+// commands and datasets, and a few of our own. It is an application on internal faces.
 package mgmt
 
 import (
@@ -18,6 +17,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/trust"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
@@ -32,9 +32,6 @@ type Disk interface {
 	// Report need not fill in Hits.
 	Report() control.DiskReport
 }
-
-// maxBlocking bounds the requests that wait for a peer or for the disk.
-const maxBlocking = 64
 
 // Parts are what a service manages and reports on.
 type Parts struct {
@@ -54,16 +51,20 @@ type Service struct {
 	resolution func() control.ResolutionStats
 	log        zerolog.Logger
 
+	local, remote *door
+	// app is that of the local door.
 	app        *client.Client
 	rib        *rib.Table
 	verbs      map[verbName]verb
-	access     access
-	snapshots  snapshots
+	access     atomic.Pointer[config.Access]
+	maxRoutes  atomic.Int64
 	events     eventStream
 	advertiser *advertiser
+	propagator *propagator
 	static     staticRoutes
 	refusals   zerolog.Logger
-	blocking   atomic.Int32
+
+	shed, unauthorized atomic.Uint64
 
 	ctx    context.Context // ends with the service
 	cancel context.CancelFunc
@@ -74,32 +75,53 @@ type Service struct {
 func Start(parts Parts, settings config.Management, log zerolog.Logger) (*Service, error) {
 	s := &Service{
 		engine: parts.Engine, faces: parts.Faces, disk: parts.Disk, resolution: parts.Resolution, log: log,
-		advertiser: newAdvertiser(), access: newAccess(time.Now()),
+		local: newDoor(time.Minute, 16384), remote: newDoor(2*time.Minute, 1024),
+		advertiser: newAdvertiser(), propagator: &propagator{wake: make(chan struct{}, 1), told: map[string]*registration{}},
 		refusals: log.Sample(&zerolog.BurstSampler{Burst: 5, Period: 10 * time.Second}),
 	}
 	s.rib, s.verbs = rib.New(routing{s}, 0), s.listVerbs()
 	s.static = staticRoutes{create: s.faces.Create, faces: map[peer]core.FaceID{}, builtIn: s.strategies()}
-	if err := s.Configure(settings); err != nil {
-		return nil, err
-	}
-	conn, _, err := s.faces.Pipe(face.InternalID, true)
-	if err != nil {
-		return nil, err
-	}
 	s.ctx, s.cancel = context.WithCancel(context.Background())
-	s.app = client.New(conn)
-	s.app.Handle(control.Name(""), s.dispatch)
+	err := s.open(s.local, face.InternalID, control.Name(""))
+	if err == nil {
+		err = s.Configure(settings)
+	}
+	if err != nil {
+		s.Close()
+		return nil, err
+	}
+	s.app = s.local.app
 	s.changeFIB([]rib.Change{{Prefix: control.Name(""), Face: face.InternalID}})
 	s.wg.Go(s.watchFaces)
+	s.wg.Go(s.propagate)
 	s.wg.Go(func() { s.advertiser.run(s.ctx, s.app, s.refusals) })
 	return s, nil
 }
 
 // Configure applies settings, or none of them if a key cannot be read.
 func (s *Service) Configure(settings config.Management) error {
-	if err := s.access.configure(settings); err != nil {
+	access, err := config.LoadAccess(settings)
+	if err != nil {
 		return err
 	}
+	identities, err := config.LoadIdentities(settings.Propagate)
+	if err != nil {
+		return err
+	}
+	if access.Remote != nil && s.remote.app == nil {
+		if err := s.open(s.remote, remoteID, remoteRIB); err != nil {
+			return err
+		}
+	}
+	for _, rules := range []*trust.Validator{access.Local["rib"].Rules, access.Remote["rib"].Rules, access.Announcements} {
+		if rules != nil && rules.Unreadable() != nil {
+			s.log.Warn().Err(rules.Unreadable()).Msg("a trust anchor cannot be read, so what it vouches for is refused")
+		}
+	}
+	s.access.Store(&access)
+	s.changeFIB([]rib.Change{{Prefix: remoteRIB, Face: remoteID, Remove: access.Remote == nil}})
+	s.propagator.configure(&propagation{settings.Propagate, identities})
+	s.maxRoutes.Store(int64(settings.MaxRoutes))
 	s.rib.SetLimit(settings.MaxRoutes)
 	s.advertiser.enable(settings.Readvertise)
 	return nil
@@ -108,10 +130,12 @@ func (s *Service) Configure(settings config.Management) error {
 // Close stops the service and waits for its work to end.
 func (s *Service) Close() {
 	s.cancel()
-	s.app.Close()
+	s.local.close()
+	s.remote.close()
 	s.wg.Wait()
 	s.rib.Close()
-	s.snapshots.clear()
+	s.local.snapshots.clear()
+	s.remote.snapshots.clear()
 }
 
 // routing connects the RIB to the forwarder.
@@ -125,4 +149,5 @@ func (r routing) HasFace(id core.FaceID) bool {
 func (r routing) Update(entry rib.Entry, changes []rib.Change) {
 	r.changeFIB(changes)
 	r.advertiser.observe(entry)
+	r.propagator.observe(entry)
 }

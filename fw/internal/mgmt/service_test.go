@@ -230,18 +230,23 @@ func TestRoutesAndAnnouncementsExpire(t *testing.T) {
 func TestSnapshotsAreBoundedInNumberSizeAndTime(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var s snapshots
-		read := s.add(name("/read"), nil)
-		for range 10 * maxSnapshots {
-			s.add(name("/unread"), nil)
-			if s.find(read.name) == nil || len(s.list) > maxSnapshots {
-				t.Fatalf("%d snapshots; the one being read is %v", len(s.list), s.find(read.name))
-			}
-		}
 		large := make([]byte, maxSnapshotBytes/2+1)
-		s.add(name("/large"), large)
-		newest := s.add(name("/large"), large)
+		read := s.add(300, name("/read"), large)
+		for range 10 * maxSnapshots {
+			s.add(301, name("/unread"), nil)
+		}
+		if s.find(read.name) == nil || len(s.list) > maxSnapshots {
+			t.Fatalf("of %d snapshots, the other reader's is gone or there are too many", len(s.list))
+		}
+		var newest *snapshot
+		for range 10 {
+			newest = s.add(301, name("/large"), large)
+		}
+		if s.find(read.name) == nil || s.find(newest.name) == nil {
+			t.Error("the other reader's snapshot or the newest is gone")
+		}
 		s.mu.Lock()
-		if s.bytes != len(large) {
+		if s.bytes != leastSnapshots*len(large) {
 			t.Errorf("%d bytes are kept", s.bytes)
 		}
 		s.mu.Unlock()

@@ -39,6 +39,7 @@ func (s *Service) Report() control.Report {
 		Satisfied: status.Satisfied, Unsatisfied: status.Unsatisfied, Steered: status.Steered, Fallbacks: status.Fallbacks,
 		Control: status.Control, BadTags: status.BadTags, Drops: map[string]uint64{},
 		LinkRepeated: status.Repeated, LinkUnprotected: status.Unprotected,
+		RequestsShed: s.shed.Load(), CommandsUnauthorized: s.unauthorized.Load(),
 		Cache: cacheReport(status, settings), Resolution: s.resolution(),
 	}
 	for reason, count := range status.Drops {

@@ -34,6 +34,9 @@ type Report struct {
 	// LinkRepeated counts the frames that reliable links sent again, and LinkUnprotected those that they had no room to keep.
 	LinkRepeated    uint64 `json:"link_repeated"`
 	LinkUnprotected uint64 `json:"link_unprotected"`
+	// RequestsShed counts the requests to management that met one of its bounds, and CommandsUnauthorized those refused for their signature.
+	RequestsShed         uint64 `json:"requests_shed"`
+	CommandsUnauthorized uint64 `json:"commands_unauthorized"`
 	// Drops has every reason, also those that have not occurred.
 	Drops map[string]uint64 `json:"drops"`
 

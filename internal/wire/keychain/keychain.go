@@ -14,6 +14,9 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
+// Database is the file of a keychain that lists its keys.
+const Database = "pib.db"
+
 // An Identity is a name with the key that signs for it.
 type Identity struct {
 	Name ndn.Name
@@ -23,7 +26,7 @@ type Identity struct {
 // Read returns each identity in a directory such as ~/.ndn with its default key, named after
 // its default certificate. A directory without a keychain has none. The error is for those left out.
 func Read(dir string) ([]Identity, error) {
-	path := filepath.Join(dir, "pib.db")
+	path := filepath.Join(dir, Database)
 	file, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
