@@ -24,7 +24,7 @@ is the experiment of Dowd's thesis: four routers in a row, 100 contents, 500
 requests, capacities 3 to 10 and alpha 0.7 to 1.`
 
 func experimentCommands() []*cobra.Command {
-	return []*cobra.Command{testbedCommand(), simCommand(), modelCommand(), mergeCommand(), siteCommand()}
+	return []*cobra.Command{testbedCommand(), simCommand(), modelCommand(), traceCommand(), mergeCommand(), siteCommand()}
 }
 
 func testbedCommand() *cobra.Command {

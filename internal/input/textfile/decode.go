@@ -3,12 +3,10 @@ package textfile
 import (
 	"bufio"
 	"bytes"
-	"compress/bzip2"
-	"compress/gzip"
 	"errors"
-	"fmt"
 	"io"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
@@ -20,20 +18,38 @@ const sniffLength = 512
 
 // decode undoes the compression and any two- or four-byte encoding of a stream.
 func decode(stream io.Reader) (io.Reader, error) {
-	stream, head, err := peek(stream)
+	stream, err := Unpack(stream)
 	if err != nil {
 		return nil, err
 	}
-	if stream, err = decompress(stream, string(head)); err != nil {
-		return nil, err
-	}
-	if stream, head, err = peek(stream); err != nil {
+	stream, head, err := peek(stream)
+	if err != nil {
 		return nil, err
 	}
 	if wide := wideEncoding(head); wide != nil {
 		return wide.NewDecoder().Reader(stream), nil
 	}
 	return stream, nil
+}
+
+// IsText tells the start of an unpacked text from that of binary records.
+func IsText(head []byte) bool {
+	head = head[:min(len(head), sniffLength)]
+	if wide := wideEncoding(head); wide != nil {
+		// Small binary numbers pass for UTF-32, but not for ASCII.
+		head, _ = wide.NewDecoder().Bytes(head)
+		ascii := bytes.Map(func(r rune) rune { return min(r, utf8.RuneSelf) }, head)
+		if !bytes.HasPrefix(head, []byte("\ufeff")) && 2*bytes.Count(ascii, []byte("\u0080")) > utf8.RuneCount(head) {
+			return false
+		}
+	}
+	controls := 0
+	for _, b := range head {
+		if b < ' ' && !strings.ContainsRune("\t\n\f\r\x1a\x1b", rune(b)) {
+			controls++
+		}
+	}
+	return controls <= 1+len(head)/50
 }
 
 // peek returns the first bytes of a stream, and a stream that still has them.
@@ -44,27 +60,6 @@ func peek(stream io.Reader) (io.Reader, []byte, error) {
 		return nil, nil, explain(err)
 	}
 	return buffered, head, nil
-}
-
-func decompress(stream io.Reader, head string) (io.Reader, error) {
-	switch {
-	case strings.HasPrefix(head, "\x1f\x8b"):
-		unzipped, err := gzip.NewReader(stream)
-		return unzipped, explain(err)
-	case strings.HasPrefix(head, "BZh") && strings.Index(head, "1AY&SY") == 4:
-		return bzip2.NewReader(stream), nil
-	case strings.HasPrefix(head, "PK\x03\x04"):
-		return nil, errors.New("this is a zip archive or a spreadsheet; unpack it, or save it as CSV")
-	case strings.HasPrefix(head, "\xfd7zXZ"):
-		return nil, unsupported("xz")
-	case strings.HasPrefix(head, "\x28\xb5\x2f\xfd"):
-		return nil, unsupported("zstd")
-	}
-	return stream, nil
-}
-
-func unsupported(tool string) error {
-	return fmt.Errorf("the file is compressed with %s; unpack it with `%[1]s -d`, or use gzip", tool)
 }
 
 // wideEncoding recognises UTF-16 and UTF-32, and returns nil for anything else.

@@ -1,7 +1,7 @@
 // Package textfile turns a file as people save it into UTF-8 lines.
 //
-// It undoes gzip and bzip2, reads UTF-8, UTF-16 and UTF-32 with or without a
-// byte-order mark, takes a byte that is not valid UTF-8 as Latin-1
+// It undoes gzip, bzip2, zstd and xz, reads UTF-8, UTF-16 and UTF-32 with or
+// without a byte-order mark, takes a byte that is not valid UTF-8 as Latin-1
 // (Windows-1252), and ends lines at LF, CRLF or CR.
 package textfile
 
@@ -55,7 +55,7 @@ func NewReader(name string, stream io.Reader) (*Reader, error) {
 	}
 	scanner := bufio.NewScanner(decoded)
 	scanner.Buffer(make([]byte, 64<<10), maxLine)
-	scanner.Split(splitLines)
+	scanner.Split(new(splitter).split)
 	return &Reader{name: name, scanner: scanner}, nil
 }
 
@@ -106,7 +106,10 @@ func mendLatin1(text []byte) (mended []byte, doubtful bool) {
 		r, size := utf8.DecodeRune(text)
 		stray := r == utf8.RuneError && size == 1
 		if stray {
-			r = charmap.Windows1252.DecodeByte(text[0])
+			// The five bytes that Windows-1252 lacks must stay apart from each other.
+			if r = charmap.Windows1252.DecodeByte(text[0]); r == utf8.RuneError {
+				r = rune(text[0])
+			}
 		}
 		doubtful, afterStray = doubtful || stray && afterStray, stray
 		mended, text = utf8.AppendRune(mended, r), text[size:]
@@ -156,19 +159,27 @@ func explain(err error) error {
 	case errors.Is(err, bufio.ErrTooLong):
 		return fmt.Errorf("the line is longer than %d MiB", maxLine>>20)
 	case errors.Is(err, io.ErrUnexpectedEOF):
-		return errors.New("the compressed data ends early; the file is incomplete")
+		return errIncomplete
 	}
 	return err
 }
 
-// splitLines ends a line at LF, CR or CRLF. CR CR LF, which a program leaves
+// splitter remembers how much of a long line it has searched, so that the time
+// to refuse an endless one is linear.
+type splitter struct{ searched int }
+
+// split ends a line at LF, CR or CRLF. CR CR LF, which a program leaves
 // when it writes CRLF in Windows' text mode, is one ending too.
-func splitLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	end := bytes.IndexAny(data, "\r\n")
-	if end < 0 {
-		if atEOF && len(data) > 0 {
-			return len(data), data, nil
+func (s *splitter) split(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	end := s.searched
+	for end < len(data) && data[end] != '\n' && data[end] != '\r' {
+		end++
+	}
+	if s.searched = 0; end == len(data) {
+		if atEOF && end > 0 {
+			return end, data, nil
 		}
+		s.searched = end
 		return 0, nil, nil
 	}
 	rest := data[end:]

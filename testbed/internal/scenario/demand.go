@@ -41,9 +41,8 @@ func (e *Experiment) planWorkload() error {
 	} else if err := e.checkZipf(); err != nil {
 		return err
 	}
-	spec := e.Workload
-	spec.Contents = e.Contents
-	summary, err := workload.Inspect(spec)
+	e.Workload.Contents = e.Contents
+	summary, err := workload.Inspect(&e.Workload)
 	if err != nil {
 		return inside("workload", err)
 	}

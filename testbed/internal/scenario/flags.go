@@ -9,6 +9,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/input/suggest"
 	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/trace"
 )
 
 // A Flag overrides one key of the file.
@@ -33,6 +34,8 @@ func (s *Scenario) flags() []Flag {
 		{"contents", "`N` objects in the catalogue (default 100)", "contents", plain(&s.Contents)},
 		{"alpha", "Zipf exponents `A,B` (default 0.8)", "alpha", textual(&s.Alpha)},
 		{"trace", "take the requests from `FILE`", "workload.trace", plain(&s.Workload.Trace)},
+		{"format", "`NAME` of the trace's format, if its content does not tell: " + strings.Join(trace.Formats(), ", "), "workload.format", plain(&s.Workload.Format)},
+		{"column", "`NAME` or number of the trace's column of keys; A+B joins two", "workload.column", plain(&s.Workload.Column)},
 		{"warmup", "`N` requests before the measurement", "warmup", plain(&s.Warmup)},
 		{"requests", "`N` requests to measure (default 500, or the whole trace)", "requests", plain(&s.Requests)},
 		{"seeds", "repeat each combination with `N` seeds (default 1)", "seeds", plain(&s.Seeds)},

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"path/filepath"
 	"slices"
@@ -13,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/trace"
 )
 
 // Summary is what [Inspect] learns of a workload.
@@ -24,40 +24,31 @@ type Summary struct {
 }
 
 // Inspect validates spec and reads its trace through, so that a broken row
-// stops an experiment before it starts.
-func Inspect(spec Spec) (Summary, error) {
+// stops an experiment before it starts. It leaves in spec what its streams share.
+func Inspect(spec *Spec) (Summary, error) {
 	if err := spec.Validate(); err != nil || spec.Trace == "" {
 		return Summary{}, err
 	}
-	return scan(spec, func(record) {})
-}
-
-// scan calls visit for each row of the trace.
-func scan(spec Spec, visit func(record)) (Summary, error) {
-	t, err := openTrace(spec)
+	requests, sizes, largest := 0, map[uint64]int64{}, map[uint64]int64{}
+	notes, err := trace.Scan(spec.traceOptions(), func(row trace.Record) error {
+		if requests++; !spec.Sizes.fromTrace() {
+			return nil
+		}
+		before, seen := sizes[row.Object]
+		if sizes[row.Object] = max(before, row.Size); seen && before != row.Size {
+			largest[row.Object] = sizes[row.Object]
+		}
+		return trace.CheckObjects(len(sizes), "the trace's own sizes")
+	})
 	if err != nil {
 		return Summary{}, err
 	}
-	defer t.close()
-	requests := 0
-	for ; ; requests++ {
-		row, err := t.next()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return Summary{}, err
-		}
-		visit(row)
+	if len(largest) > 0 {
+		notes = append(notes, fmt.Sprintf("Objects logged with several sizes, and given their largest: %d.", len(largest)))
 	}
-	if requests == 0 {
-		return Summary{}, fmt.Errorf("%s: the trace has no requests", spec.Trace)
-	}
-	read := fmt.Sprintf("%s: %d requests, read as %s.", filepath.Base(spec.Trace), requests, t.layout.name)
-	return Summary{Requests: requests, Notes: append([]string{read}, t.report()...)}, nil
+	spec.largest = largest
+	return Summary{Requests: requests, Notes: notes}, nil
 }
-
-// MaxPopularity bounds the contents for which [Popularity] makes a table.
-const MaxPopularity = 50_000_000
 
 // Popularity returns each object's share of the requests, in descending order,
 // for a workload that has fixed shares and objects of one packet.
@@ -69,8 +60,8 @@ func Popularity(spec Spec) ([]float64, error) {
 		return nil, errors.New("the model needs popularities that do not change; simulate this workload instead")
 	case spec.Segmented():
 		return nil, tomlfile.KeyErrorf("sizes", "the model needs objects of one packet; simulate this workload instead")
-	case spec.IsZipf() && spec.Contents > MaxPopularity:
-		return nil, tomlfile.KeyErrorf("contents", "the model takes at most %d, not %d", MaxPopularity, spec.Contents)
+	case spec.IsZipf() && spec.Contents > trace.MaxObjects:
+		return nil, tomlfile.KeyErrorf("contents", "the model takes at most %d, not %d", trace.MaxObjects, spec.Contents)
 	}
 	var shares []float64
 	if spec.IsZipf() {
@@ -81,7 +72,11 @@ func Popularity(spec Spec) ([]float64, error) {
 		}
 	} else {
 		counts := map[uint64]float64{}
-		if _, err := scan(spec, func(row record) { counts[row.object]++ }); err != nil {
+		count := func(row trace.Record) error {
+			counts[row.Object]++
+			return trace.CheckObjects(len(counts), "the model")
+		}
+		if _, err := trace.Scan(spec.traceOptions(), count); err != nil {
 			return nil, err
 		}
 		shares = slices.SortedFunc(maps.Values(counts), func(a, b float64) int { return cmp.Compare(b, a) })

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/internal/input/suggest"
 	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/trace"
 )
 
 // The limits of a workload.
@@ -40,10 +41,10 @@ type Spec struct {
 
 	// Trace is the path of a trace.
 	Trace string `toml:"trace,omitempty" json:"trace,omitempty"`
-	// Format is "keys", "table", "clf" or "squid", where the text does not tell.
-	Format string `toml:"format,omitempty" json:"format,omitempty"`
-	// Column is the name, or the number from 1, of a table's column of keys.
-	Column string `toml:"column,omitempty" json:"column,omitempty"`
+	// Format, Column and TimeFormat are as in [trace.Options].
+	Format     string `toml:"format,omitempty" json:"format,omitempty"`
+	Column     string `toml:"column,omitempty" json:"column,omitempty"`
+	TimeFormat string `toml:"time_format,omitempty" json:"time_format,omitempty"`
 	// Timestamps asks for the trace's own times.
 	Timestamps bool `toml:"timestamps,omitempty" json:"timestamps,omitempty"`
 
@@ -53,6 +54,9 @@ type Spec struct {
 	// Sizes makes objects span several packets of Segment bytes each.
 	Sizes   Sizes         `toml:"sizes,omitempty" json:"sizes,omitzero"`
 	Segment tomlfile.Size `toml:"segment,omitempty" json:"segment,omitempty"`
+
+	// largest has the objects that a trace logs with several sizes, once [Inspect] has read it.
+	largest map[uint64]int64
 }
 
 // IsZipf reports whether Contents and Alpha apply.
@@ -77,12 +81,12 @@ func (s Spec) sizes() Sizes {
 // Validate checks everything but the text of a trace, which [Inspect] reads.
 // Its error is a [tomlfile.KeyError].
 func (s Spec) Validate() error {
-	zipf, trace := s.IsZipf(), s.Trace != ""
+	zipf, traced := s.IsZipf(), s.Trace != ""
 	for _, rule := range []struct {
 		broken     bool
 		key, cause string
 	}{
-		{trace && s.Preset != "", "preset", "a workload is a preset or a trace, not both"},
+		{traced && s.Preset != "", "preset", "a workload is a preset or a trace, not both"},
 		{zipf && (s.Contents < 1 || s.Contents > MaxContents), "contents", fmt.Sprintf("want 1 to %d, not %d", MaxContents, s.Contents)},
 		{zipf && !within(s.Alpha, 0, MaxAlpha), "alpha", fmt.Sprintf("want 0 to %d, not %v", MaxAlpha, s.Alpha)},
 		{!within(s.Plateau, 0, MaxContents), "plateau", fmt.Sprintf("want 0 to %d, not %v", MaxContents, s.Plateau)},
@@ -91,10 +95,11 @@ func (s Spec) Validate() error {
 		{s.ShiftBy > 0 && s.ShiftEvery == 0, "shift_by", "needs shift_every, the requests between shifts"},
 		{!zipf && s.Plateau != 0, "plateau", "applies to a Zipf workload only"},
 		{!zipf && s.ShiftEvery != 0, "shift_every", "applies to a Zipf workload only"},
-		{!trace && s.Format != "", "format", "applies to a trace only"},
-		{!trace && s.Column != "", "column", "applies to a trace only"},
-		{!trace && s.Timestamps, "timestamps", "applies to a trace only"},
-		{!trace && s.Sizes.fromTrace(), "sizes.distribution", `"trace" applies to a trace only`},
+		{!traced && s.Format != "", "format", "applies to a trace only"},
+		{!traced && s.Column != "", "column", "applies to a trace only"},
+		{!traced && s.Timestamps, "timestamps", "applies to a trace only"},
+		{!s.Timestamps && s.TimeFormat != "", "time_format", "needs timestamps = true"},
+		{!traced && s.Sizes.fromTrace(), "sizes.distribution", `"trace" applies to a trace only`},
 		{s.SegmentSize() < minSegment || s.SegmentSize() > maxSegment, "segment", fmt.Sprintf("want %d to %d bytes, not %v", minSegment, maxSegment, s.Segment)},
 	} {
 		if rule.broken {
@@ -103,7 +108,8 @@ func (s Spec) Validate() error {
 	}
 	return cmp.Or(
 		oneOf("preset", s.Preset, "web", "youtube"),
-		oneOf("format", s.Format, "keys", "table", "clf", "squid"),
+		oneOf("format", s.Format, trace.Formats()...),
+		oneOf("time_format", s.TimeFormat, trace.TimeFormats()...),
 		s.Sizes.validate(),
 	)
 }

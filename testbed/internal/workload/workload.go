@@ -1,9 +1,11 @@
 // Package workload produces the requests of an experiment as a stream: drawn
 // from a popularity law, read from a trace, or from a growing catalogue. A
-// stream takes constant memory, and the same seed gives the same requests.
+// stream takes the same memory however long it runs, and the same seed gives
+// the same requests.
 package workload
 
 import (
+	"io"
 	"math/bits"
 	"math/rand/v2"
 	"time"
@@ -39,7 +41,7 @@ type Stream struct {
 	source  source
 	sizer   *sizer // nil unless sizes are drawn
 	segment int64
-	trace   *trace // nil unless there is a file to close
+	file    io.Closer // nil unless there is a trace
 }
 
 // Open starts the stream that spec describes, for that many consumers.
@@ -53,11 +55,11 @@ func Open(spec Spec, consumers int, seed uint64) (*Stream, error) {
 	case isPreset:
 		s.source = newGrowing(preset, draws)
 	case spec.Trace != "":
-		var err error
-		if s.trace, err = openTrace(spec); err != nil {
+		replay, err := newReplay(spec, draws, seed)
+		if err != nil {
 			return nil, err
 		}
-		s.source = &replay{trace: s.trace, draws: draws, seed: seed}
+		s.source, s.file = replay, replay.reader
 	default:
 		s.source = newStationary(spec, draws)
 	}
@@ -73,19 +75,18 @@ func (s *Stream) Next() (Request, error) {
 	if s.sizer != nil {
 		r.Size = s.sizer.of(r.Object)
 	}
-	r.Segments = 1
-	if r.Size > s.segment {
-		r.Segments = int((r.Size + s.segment - 1) / s.segment)
-	}
+	r.Segments = segments(r.Size, s.segment)
 	return r, nil
 }
 
+func segments(size, segment int64) int { return int(max(1, (size+segment-1)/segment)) }
+
 // Close releases the stream's file, if it has one.
 func (s *Stream) Close() error {
-	if s.trace == nil {
+	if s.file == nil {
 		return nil
 	}
-	return s.trace.close()
+	return s.file.Close()
 }
 
 // Producer returns which of that many producers, from 0, holds an object.
