@@ -53,7 +53,7 @@ func printDiskReport(out io.Writer, dir string, r *disk.Report) {
 	if !r.Sound() {
 		verdict = "damaged"
 	}
-	fmt.Fprintf(out, "%s: %s, format %d", dir, verdict, disk.FormatVersion)
+	fmt.Fprintf(out, "%s: %s, format %d", dir, verdict, r.Format)
 	if r.Index != nil {
 		fmt.Fprintf(out, "\n  %v; the next start rebuilds it\n", r.Index)
 	} else {
@@ -61,6 +61,9 @@ func printDiskReport(out io.Writer, dir string, r *disk.Report) {
 	}
 	if r.Order != nil {
 		fmt.Fprintf(out, "  %v; the delete queue will start in a new order\n", r.Order)
+	}
+	if r.Ledger != nil {
+		fmt.Fprintf(out, "  %v; if no other disk has it, repeat any erase that must outlast a rebuild\n", r.Ledger)
 	}
 	if r.DamagedPackets > 0 {
 		fmt.Fprintf(out, "  %s will be fetched again, among them some in the chunks that start at:\n", countOf(r.DamagedPackets, "packet"))

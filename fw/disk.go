@@ -91,6 +91,7 @@ func (d *diskTier) Report() control.DiskReport {
 			"objects": s.Objects, "live_bytes": s.Live, "reads": s.Reads, "read_bytes": s.ReadBytes,
 			"writes": s.Writes, "written_bytes": s.WrittenBytes, "dropped_packets": s.Dropped, "damaged_packets": s.Damaged,
 			"errors": s.Errors, "deletions": s.Deletions, "evicted_objects": s.Evicted,
+			"declined_packets": s.Declined, "overlooked_packets": s.Overlooked,
 		} {
 			report.Counters[name] += uint64(count)
 		}

@@ -22,29 +22,50 @@ type offer struct {
 	address chunk.Address
 	key     uint64
 	// whole holds all the places of the chunk, as far as the packet tells.
-	whole  chunk.Set
+	whole   chunk.Set
+	endless bool
+	// device is nil if it is not to be kept.
 	device *device
 	now    core.Time
 }
 
-// assemble takes the lock, and copies a packet into its chunk in place of any
-// other of its name. It reports false if the backlog has no room.
-func (m *memory) assemble(o *offer) bool {
-	m.mu.Lock()
-	defer m.mu.Unlock()
+// assemble puts a packet in place of any other of its name, and reports whether
+// it is kept. The memory's lock must be held.
+func (s *Store) assemble(o *offer) bool {
+	m := s.memory
+	var unwritten *device
 	if old := m.serving(o.key, o.Place); old != nil {
 		if had := old.at(o.Place); had.FreshUntil >= o.FreshUntil && bytes.Equal(had.Wire, o.Wire) {
 			return true
 		}
-		if old.stage == assembling {
-			m.seal(old)
+		if old.stage != finished {
+			unwritten = old.device
 		}
-		m.withdraw(old, chunk.Only(o.Place))
+		m.retract(old, chunk.Only(o.Place))
+	}
+	if r := m.reads[o.key]; r != nil {
+		r.outdated = true
 	}
 	if m.assembling.bytes+m.waiting >= m.backlog {
-		return false
+		o.device = nil
 	}
+	if p := m.parts[o.key]; p != nil && p.stage == assembling && o.device != nil {
+		o.device = p.device
+	}
+	o.Serial = m.nextSerial(s.config.Clock.Epoch + int64(o.now))
+	for _, d := range s.devices {
+		if d != o.device && (d == unwritten || d.knows(o.key)) {
+			d.outdate(o.address, o.key, o.Place, o.Serial)
+		}
+	}
+	if o.device != nil {
+		m.add(o)
+	}
+	return o.device != nil
+}
 
+// add copies a packet into a vacant place of its chunk.
+func (m *memory) add(o *offer) {
 	p := m.parts[o.key]
 	if p == nil || p.stage != assembling {
 		newest := m.pool.get(o.address, o.key)
@@ -53,7 +74,8 @@ func (m *memory) assemble(o *offer) bool {
 		m.assembling.push(p)
 	}
 	before := p.bytes
-	p.add(chunk.Packet{Place: o.Place, FreshUntil: o.FreshUntil, Wire: m.pool.keep(p, o.Wire)})
+	o.Wire, p.endless = m.pool.keep(p, o.Wire), o.endless
+	p.add(o.Packet)
 	m.assembling.bytes += p.bytes - before
 
 	if o.whole.Without(p.serves).Empty() {
@@ -63,14 +85,21 @@ func (m *memory) assemble(o *offer) bool {
 	for m.assembling.bytes > m.backlog/4 {
 		m.seal(m.assembling.oldest)
 	}
-	return true
+}
+
+// retract is withdraw for a part of any stage.
+func (m *memory) retract(p *part, places chunk.Set) {
+	if p.stage == assembling {
+		m.seal(p)
+	}
+	m.withdraw(p, places)
 }
 
 // seal ends the assembly of a part and hands it to its device.
 func (m *memory) seal(p *part) {
 	m.assembling.remove(p)
 	p.stage = sealed
-	m.waiting += p.bytes
+	m.waiting, p.device.waiting = m.waiting+p.bytes, p.device.waiting+p.bytes
 	if p.device.inbox.push(p); p.device.inbox.bytes >= wakeBytes {
 		select {
 		case p.device.wake <- struct{}{}:
@@ -112,7 +141,7 @@ func (m *memory) settle(parts []*part, written bool) {
 			return false
 		}
 		p := parts[0]
-		parts, m.waiting = parts[1:], m.waiting-p.bytes
+		parts, m.waiting, p.device.waiting = parts[1:], m.waiting-p.bytes, p.device.waiting-p.bytes
 		if written && !p.serves.Empty() {
 			m.finish(p)
 		} else {

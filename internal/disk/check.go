@@ -8,6 +8,7 @@ import (
 	"syscall"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/files"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/index"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
@@ -17,22 +18,25 @@ const maxNamed = 10
 
 // A Report is what [Check] found.
 type Report struct {
+	Format           uint64
 	Objects, Packets int
 	// Bytes sums the packets that are intact.
 	Bytes          int64
 	DamagedPackets int
 	// DamagedChunks names the first few.
 	DamagedChunks []ndn.Name
-	// Index and Order are what is wrong with those files, if anything. Without an index no packet is checked.
-	Index, Order error
+	// Index, Order and Ledger are what is wrong with those files, if anything. Without an index no packet is checked.
+	Index, Order, Ledger error
 }
 
 // Sound reports whether nothing is damaged.
-func (r *Report) Sound() bool { return r.DamagedPackets == 0 && r.Index == nil && r.Order == nil }
+func (r *Report) Sound() bool {
+	return r.DamagedPackets == 0 && cmp.Or(r.Index, r.Order, r.Ledger) == nil
+}
 
 // Check verifies every digest in a store that is not in use, and changes nothing.
 func Check(ctx context.Context, path string) (Report, error) {
-	dir, err := claim(path)
+	dir, err := claim(files.System{}, path)
 	if errors.Is(err, fs.ErrNotExist) {
 		err = &refusal{path, "does not exist"}
 	}
@@ -40,12 +44,12 @@ func Check(ctx context.Context, path string) (Report, error) {
 		return Report{}, err
 	}
 	defer dir.release()
-	if !dir.marked && len(dir.slabs) == 0 {
+	if dir.isEmpty() {
 		return Report{}, &refusal{path, "holds no cache"}
 	}
-	var report Report
+	report := Report{Format: cmp.Or(dir.format, formatVersion), Ledger: dir.ledgerFault}
 	_, report.Order = loadOrder(dir)
-	x, err := index.Open(dir.file(indexFile), true)
+	x, err := index.Open(dir.Dir, indexFile, true)
 	if err == nil {
 		defer x.Close()
 		err = report.checkChunks(ctx, dir, x)

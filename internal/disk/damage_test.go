@@ -1,7 +1,6 @@
 package disk
 
 import (
-	"flag"
 	"maps"
 	"math/rand/v2"
 	"os"
@@ -47,7 +46,7 @@ func TestDamagedFilesGiveMissesAndNeverFailTheStart(t *testing.T) {
 	r := newRig(t)
 	r.offer(objects...)
 	r.stop()
-	sound, rounds := files(t, r.dir()), 60
+	sound, rounds := contentsOf(t, r.dir()), 60
 	if os.Getenv("NDND_CACHED_LONG") != "" {
 		rounds = 3000
 	}
@@ -81,7 +80,7 @@ func TestAnIndexThatIsCutShortInUseIsRebuilt(t *testing.T) {
 	r.restart()
 	must(t, os.Truncate(filepath.Join(r.dir(), indexFile), 0))
 	r.served(o)
-	r.await("the rebuild", func() bool { s := r.stats(); return s.Errors > 0 && s.State == Working })
+	r.await("the rebuild", func() bool { r.retry(); s := r.stats(); return s.Errors > 0 && s.State == Working })
 	r.wantWhole(o)
 }
 
@@ -94,21 +93,21 @@ func TestADiskThatFailsDegradesAndRecovers(t *testing.T) {
 	obstacle := filepath.Join(r.dir(), slabName(2))
 	must(t, os.Mkdir(obstacle, 0o700))
 	r.offer(during)
-	must(t, r.Flush())
-	if s := r.stats(); s.State != Degraded || !strings.Contains(s.Problem, obstacle) || s.Dropped != 3 {
+	r.flush()
+	if s := r.stats(); s.State != Degraded || !strings.Contains(s.Problem, slabName(2)) || s.Dropped != 3 {
 		t.Errorf("%+v", s)
 	}
 	r.wantWhole(before)
 	must(t, os.Remove(obstacle))
-	r.await("the disk to work again", func() bool { r.offer(after); return r.stats().State == Working })
+	r.await("the disk to work again", func() bool { r.retry(); r.offer(after); return r.stats().State == Working })
 	r.restart()
 	r.wantWhole(before, after)
 }
 
 func TestADiskThatVanishesLeavesTheOthersToIt(t *testing.T) {
 	t.Parallel()
-	r := newRig(t, func(c *Config) { c.Dirs = append(c.Dirs, t.TempDir()) })
-	must(t, os.RemoveAll(r.dir()))
+	r, h := newFaultyRig(t, 2)
+	h.set(0, absent, 0)
 	r.await("the loss to be noticed", func() bool { return r.stats().State == Degraded })
 	for i := range 10 {
 		r.offer(numbered(i, 1, 10))
@@ -138,52 +137,57 @@ func TestDirectoriesOfOthersAreRefusedUntouched(t *testing.T) {
 		return dir
 	}
 	for dir, want := range map[string]string{
-		newRig(t).dir():                        "in use",
-		holding("format-2.ndnc", "a.new"):      "newer format 2",
-		holding("thesis.tex"):                  `"thesis.tex"`,
-		holding(markerName(), "slab-1.ndnc"):   `"slab-1.ndnc"`,
-		filepath.Join(holding("file"), "file"): "is a file",
+		newRig(t).dir():                                   "in use",
+		holding("format-3.ndnc", "a.new"):                 "newer format 3",
+		holding("thesis.tex"):                             `"thesis.tex"`,
+		holding(markerName(formatVersion), "slab-1.ndnc"): `"slab-1.ndnc"`,
+		filepath.Join(holding("file"), "file"):            "is a file",
 	} {
 		watched, bystander := strings.TrimSuffix(dir, "/file"), t.TempDir()
-		before := files(t, watched)
+		before := contentsOf(t, watched)
 		_, err := Open(Config{Dirs: []string{bystander, dir}})
 		if err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), dir) {
 			t.Errorf("got %v, want %s", err, want)
 		}
-		if !maps.EqualFunc(before, files(t, watched), slices.Equal) || len(files(t, bystander)) > 0 {
+		if !maps.EqualFunc(before, contentsOf(t, watched), slices.Equal) || len(contentsOf(t, bystander)) > 0 {
 			t.Errorf("%s: files were changed", want)
 		}
 	}
 }
 
-var writeFixture = flag.Bool("write-fixture", false, "write testdata for this format version, if it has none yet")
-
 // Every release must read the directories in testdata. They are never to be rewritten.
-func TestTheStoredDirectoryOfFormat1Opens(t *testing.T) {
-	const fixture = "testdata/format-1"
+func TestTheStoredDirectoryOfFormat1OpensWholeAfterAKillAtAnyPoint(t *testing.T) {
 	file := object{uri: "/fixture/file/v=1", segments: 130, size: 20, freshness: time.Hour}
 	plain, erased := object{uri: "/fixture/plain", size: 100}, object{uri: "/fixture/erased", size: 10}
-	if _, err := os.Stat(fixture); err != nil && *writeFixture {
-		r := newRig(t, func(c *Config) { c.Dirs = []string{fixture} })
-		r.offer(file, plain, erased)
-		_, _, err := r.Erase(erased.name(0), 1)
-		must(t, err)
-		r.tier.Touch(file.name(0))
-		r.stop()
-	}
 	for _, lost := range []string{"", indexFile} {
-		dir, contents := t.TempDir(), files(t, fixture)
+		contents := contentsOf(t, "testdata/format-1")
 		delete(contents, lost)
-		restore(t, dir, contents)
-		if report, err := Check(t.Context(), dir); err != nil || lost == "" && (!report.Sound() || report.Packets != 131) {
-			t.Errorf("Check = %+v, %v", report, err)
-		}
-		r := newRig(t, func(c *Config) { c.Dirs = []string{dir} })
-		if r.wantWhole(file, plain); r.served(erased) > 0 {
-			t.Error("an erased packet is served")
-		}
-		if found := <-r.ask(r.tier, ndn.Interest{Name: file.name(129)}); found.FreshUntil != time.Hour {
-			t.Errorf("fresh until %v", found.FreshUntil)
+		for changes, killed := 0, true; killed; changes++ {
+			r, h := newFaultyRig(t, 1)
+			r.stop()
+			restore(t, r.dir(), contents)
+			if report, err := Check(t.Context(), r.dir()); err != nil || report.Format != 1 || lost == "" && (!report.Sound() || report.Packets != 131) {
+				t.Errorf("Check = %+v, %v", report, err)
+			}
+			h.writeBack()
+			h.killAfter(changes)
+			r.start()
+			r.stop()
+			if killed = h.revive(); changes%2 == 1 {
+				h.cutPower(rand.New(rand.NewPCG(uint64(changes), 0)))
+			}
+
+			r.start()
+			if r.wantWhole(file, plain); r.served(erased) > 0 {
+				t.Error("an erased packet is served")
+			}
+			if found := <-r.ask(r.tier, ndn.Interest{Name: file.name(129)}); found.FreshUntil != time.Hour {
+				t.Errorf("fresh until %v", found.FreshUntil)
+			}
+			must(t, r.erase(plain.uri))
+			r.loseIndex()
+			r.wantGone(plain)
+			r.stop()
 		}
 	}
 }

@@ -1,13 +1,16 @@
 package disk
 
 import (
+	"cmp"
 	"errors"
-	"os"
+	"path/filepath"
+	"slices"
 	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
 
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/bloom"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/index"
 )
 
@@ -29,23 +32,45 @@ const (
 type device struct {
 	store *Store
 	path  string
-	size  int64
+	// absolute is its name in the ledger.
+	absolute string
+	// share is its part of the setting, and size what of that fits on the file system.
+	share int64
+	size  atomic.Int64
 	log   zerolog.Logger
 	// sampled is for what can happen to every packet.
 	sampled zerolog.Logger
 
-	// claimed is the directory from Open until run takes it.
+	// claimed is the directory until a volume takes it.
 	claimed *directory
 	// volume is set while the index can be read.
-	volume atomic.Pointer[volume]
+	volume  atomic.Pointer[volume]
+	loading atomic.Bool
+	// departed is the filter of the last volume, while there is none.
+	departed atomic.Pointer[bloom.Filter]
+	// moved is set if the last volume left its path, but not by an unmount.
+	moved bool
 	// resting is set while the device takes no packets.
 	resting atomic.Bool
 	problem atomic.Pointer[error]
 	retryAt time.Time
 	counts  counts
 
-	// inbox is guarded by the memory's lock.
+	// pulse is that of run. Each read takes one of readPulses from idlePulses.
+	pulse                 pulse
+	readPulses            [2 * readers]pulse
+	idlePulses            chan *pulse
+	readsHang, writesHang atomic.Bool
+	ended                 chan struct{}
+
+	// The memory's lock guards inbox, the bytes that are sealed for the device, and the Interests that wait for it.
 	inbox   partList
+	waiting int64
+	waiters int
+
+	outdated outdated
+	// owed holds the duties of the next sweep.
+	owed    atomic.Uint32
 	wake    chan struct{}
 	touches chan uint64
 	// jobs come from the readers, commands from outside.
@@ -55,29 +80,25 @@ type device struct {
 	searches chan search
 }
 
-func newDevice(s *Store, path string) (*device, error) {
+func newDevice(s *Store, path string) *device {
 	d := &device{
-		store: s, path: path, size: s.config.Size / int64(len(s.config.Dirs)), log: s.config.Log.With().Str("disk", path).Logger(),
+		store: s, path: path, share: s.config.Size / int64(len(s.config.Dirs)), log: s.config.Log.With().Str("disk", path).Logger(),
 		wake: make(chan struct{}, 1), touches: make(chan uint64, touchQueue), jobs: make(chan func(*volume) error, jobQueue),
 		commands: make(chan func()), reads: make(chan *read, readQueue), searches: make(chan search, readQueue/4),
+		idlePulses: make(chan *pulse, 2*readers), ended: make(chan struct{}), outdated: outdated{chunks: map[uint64]successors{}},
 	}
 	d.sampled = d.log.Sample(&zerolog.BurstSampler{Burst: 5, Period: time.Minute})
-	created := os.MkdirAll(path, 0o700)
-	var err error
-	d.claimed, err = claim(path)
-	if _, refused := errors.AsType[*refusal](err); refused {
-		return nil, err
+	d.absolute, _ = filepath.Abs(path) // Without a working directory, nothing relative opens either.
+	d.size.Store(d.share)
+	for i := range d.readPulses {
+		d.idlePulses <- &d.readPulses[i]
 	}
-	if err != nil && created != nil {
-		err = created
-	}
-	d.handle(err)
-	return d, nil
+	return d
 }
 
-// holding returns the device's volume if that may have a key, or else nil.
+// holding returns the device's volume if that can be read and may have a key, or else nil.
 func (d *device) holding(key uint64) *volume {
-	if v := d.volume.Load(); v != nil {
+	if v := d.volume.Load(); v != nil && !d.readsHang.Load() {
 		if filter := v.filter.Load(); filter == nil || filter.Has(key) {
 			return v
 		}
@@ -85,13 +106,43 @@ func (d *device) holding(key uint64) *volume {
 	return nil
 }
 
-func (d *device) run(loaded func()) {
-	if d.claimed != nil {
-		d.attach(d.claimed)
+// knows reports whether the device's filter has a key, be it that of a disk that has gone.
+func (d *device) knows(key uint64) bool {
+	filter := d.departed.Load()
+	if v := d.volume.Load(); v != nil {
+		filter = cmp.Or(v.filter.Load(), filter)
 	}
-	loaded()
+	return filter != nil && filter.Has(key)
+}
+
+// hasRival reports whether another device knows a key.
+func (d *device) hasRival(key uint64) bool {
+	return slices.ContainsFunc(d.store.devices, func(other *device) bool { return other != d && other.knows(key) })
+}
+
+// run sends the outcome of its claim, and changes nothing before begin is closed.
+func (d *device) run(claimed chan<- error, begin <-chan struct{}, loaded chan<- error) {
+	defer close(d.ended)
+	d.pulse.beat()
+	claimed <- d.claim()
+	d.pulse.rest()
+	select {
+	case <-begin:
+	case <-d.store.done:
+	}
+	if !isClosed(begin) {
+		d.claimed.release()
+		return
+	}
+	d.pulse.beat()
+	d.attach()
+	loaded <- nil
+	d.serve()
+}
+
+func (d *device) serve() {
 	tick, check, chore := time.NewTicker(tickTime), time.NewTicker(checkTime), time.NewTimer(0)
-	for idle := false; ; {
+	for idle := false; ; d.pulse.beat() {
 		select {
 		case <-d.store.done:
 			d.write()
@@ -121,17 +172,32 @@ func (d *device) run(loaded func()) {
 
 // write stores the parts that were sealed for the device.
 func (d *device) write() {
+	// A packet that is outdated may itself be among the parts, but not among later ones.
+	due := d.outdated.some()
 	parts, v := d.store.memory.collect(d, nil), d.volume.Load()
 	if v != nil && !d.resting.Load() {
-		had := len(parts)
+		writes := d.counts.writes.Load()
 		var err error
-		if parts, err = v.write(parts); err == nil && had > 0 {
+		if parts, err = v.write(parts); err == nil {
+			err = v.insist(func() error { return v.removeOutdated(due) })
+		}
+		if err == nil && d.counts.writes.Load() > writes {
 			d.recovered()
 		}
 		d.handle(err)
 	}
+	d.discard(parts, &d.counts.dropped)
+}
+
+// discard settles parts that are not written. What they would have replaced is outdated all the same.
+func (d *device) discard(parts []*part, count *atomic.Int64) {
 	for _, p := range parts {
-		d.counts.dropped.Add(int64(len(p.packets)))
+		count.Add(int64(len(p.packets)))
+		if d.knows(p.key) {
+			for _, packet := range p.packets {
+				d.outdate(p.address, p.key, packet.Place, packet.Serial)
+			}
+		}
 	}
 	d.store.memory.settle(parts, false)
 }
@@ -141,7 +207,10 @@ func (d *device) chore() (done bool) {
 	if v == nil || d.resting.Load() {
 		return false
 	}
-	done, err := v.chore()
+	err := v.insist(func() (err error) {
+		done, err = v.chore()
+		return err
+	})
 	d.handle(err)
 	v.publish()
 	return done && err == nil
@@ -149,20 +218,16 @@ func (d *device) chore() (done bool) {
 
 // check notices a device that has gone, and tries again with one that failed.
 func (d *device) check() {
-	v := d.volume.Load()
-	if v != nil {
-		d.handle(errors.Join(checkPresent(d.path), v.index.Probe()))
+	if v := d.volume.Load(); v != nil {
+		v.fit()
+		d.handle(v.check())
 	}
 	switch {
 	case !d.resting.Load() || time.Now().Before(d.retryAt):
 	case d.volume.Load() != nil:
 		d.resting.Store(false)
-	case checkPresent(d.path) == nil: // An empty mount point is not to be filled.
-		if dir, err := claim(d.path); err != nil {
-			d.handle(err)
-		} else {
-			d.attach(dir)
-		}
+	default:
+		d.attach()
 	}
 }
 
@@ -172,8 +237,8 @@ func (d *device) handle(err error) {
 		return
 	}
 	d.counts.errors.Add(1)
-	if gone := checkPresent(d.path); gone != nil && d.volume.Load() != nil {
-		err = gone
+	if v := d.volume.Load(); v != nil {
+		err = cmp.Or(v.dir.checkPresent(), err)
 	}
 	if errors.Is(err, index.ErrDamaged) || errors.Is(err, errVanished) {
 		d.detach(err)
@@ -192,29 +257,15 @@ func (d *device) recovered() {
 	}
 }
 
-func (d *device) attach(dir *directory) {
-	start := time.Now()
-	v, err := openVolume(d, dir)
-	if err != nil {
-		dir.release()
-		d.handle(err)
-		return
+// trouble returns why the device is degraded, or nil.
+func (d *device) trouble() error {
+	if d.isHung() {
+		return errHung
 	}
-	d.recovered()
-	d.log.Info().Int("objects", v.queue.Len()).Int64("bytes", v.used()).Stringer("took", time.Since(start).Round(time.Millisecond)).Msg("disk loaded")
-}
-
-// detach closes the volume, if there is one. cause is nil for a clean stop.
-func (d *device) detach(cause error) {
-	v := d.volume.Swap(nil)
-	if v == nil {
-		return
+	if problem := d.problem.Load(); problem != nil {
+		return *problem
 	}
-	if err := v.close(cause); err != nil {
-		d.log.Warn().Err(err).Msg("disk not closed cleanly")
-	}
-	d.store.memory.forgetFinished()
-	d.counts.setGauges(0, 0, 0, 0)
+	return nil
 }
 
 // post gives the device's goroutine a job for this volume, unless it has too many.
@@ -224,7 +275,7 @@ func (v *volume) post(job func() error) {
 		if current != v {
 			return nil
 		}
-		return job()
+		return v.insist(job)
 	}:
 	default:
 	}

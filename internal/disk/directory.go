@@ -3,27 +3,30 @@ package disk
 import (
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
+	"io/fs"
 	"slices"
 	"strconv"
 	"strings"
-	"syscall"
 	"time"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/files"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/ledger"
 )
 
-// FormatVersion is that of the files that this build reads and writes.
-const FormatVersion = 1
+// formatVersion is that of the files that this build writes. It reads the earlier ones too.
+const formatVersion = 2
 
 // Every file of a store ends in suffix. The version is in the name of an empty
 // file, where no damage to contents can reach it.
 const (
-	suffix       = ".ndnc"
-	formatPrefix = "format-"
-	slabPrefix   = "slab-"
-	indexFile    = "index" + suffix
-	scratchFile  = "index-new" + suffix
-	queueFile    = "queue" + suffix
+	suffix            = ".ndnc"
+	formatPrefix      = "format-"
+	slabPrefix        = "slab-"
+	indexFile         = "index" + suffix
+	scratchFile       = "index-new" + suffix
+	queueFile         = "queue" + suffix
+	ledgerFile        = "ledger" + suffix
+	ledgerScratchFile = "ledger-new" + suffix
 )
 
 // lockPatience gives a process that was just killed the time to let go.
@@ -36,60 +39,67 @@ func (r *refusal) Error() string { return fmt.Sprintf("disk directory %s %s", r.
 
 // A directory is one that this process has locked, and that holds nothing but a store.
 type directory struct {
-	path   string
-	lock   *os.File
-	marked bool
+	*files.Dir
+	path string
+	// format is 0 without a marker.
+	format uint64
 	// slabs lists, in ascending order, those that were there at the claim.
 	slabs []uint64
+	// ledger is what its file holds, or empty if that has ledgerFault.
+	ledger      *ledger.Ledger
+	ledgerFault error
+	ledgerBytes int64
+	// heard is the serial up to which the index is known to have seen every erasure.
+	heard int64
 }
 
 // claim changes nothing in the directory.
-func claim(path string) (*directory, error) {
-	lock, err := os.Open(path)
-	if err != nil {
+func claim(system files.System, path string) (*directory, error) {
+	dir, err := system.Open(path)
+	if errors.Is(err, files.ErrNotDirectory) {
+		return nil, &refusal{path, "is a file; name a new or empty directory"}
+	} else if err != nil {
 		return nil, err
 	}
-	d := &directory{path: path, lock: lock}
-	if err = d.acquire(); err == nil {
-		err = d.inspect()
-	}
-	if err != nil {
-		d.release()
-		return nil, err
+	d := &directory{Dir: dir, path: path, ledger: new(ledger.Ledger)}
+	for _, step := range []func() error{d.acquire, d.inspect, d.readLedger} {
+		if err := step(); err != nil {
+			d.release()
+			return nil, err
+		}
 	}
 	return d, nil
 }
 
 func (d *directory) acquire() error {
-	if info, err := d.lock.Stat(); err == nil && !info.IsDir() {
-		return &refusal{d.path, "is a file; name a new or empty directory"}
-	}
-	for start := time.Now(); time.Since(start) < lockPatience; time.Sleep(lockPatience / 50) {
-		if err := syscall.Flock(int(d.lock.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); !errors.Is(err, syscall.EWOULDBLOCK) {
+	for start := time.Now(); ; time.Sleep(lockPatience / 50) {
+		if locked, err := d.TryLock(); locked || err != nil {
 			return err
 		}
+		if time.Since(start) > lockPatience {
+			return &refusal{d.path, "is in use by another ndnd-cached; stop that one, or name another directory"}
+		}
 	}
-	return &refusal{d.path, "is in use by another ndnd-cached; stop that one, or name another directory"}
 }
 
 func (d *directory) inspect() error {
-	names, err := d.lock.Readdirnames(0)
+	names, err := d.Names()
 	if err != nil {
 		return err
 	}
 	slices.Sort(names)
 	var foreign []string
 	for _, name := range names {
-		if version, ok := numberIn(name, formatPrefix); ok && version > FormatVersion {
-			return &refusal{d.path, fmt.Sprintf(
-				"has the newer format %d, and this build reads up to %d; upgrade ndnd-cached, or name another directory", version, FormatVersion)}
-		}
+		version, isMarker := numberIn(name, formatPrefix)
 		switch slab, isSlab := numberIn(name, slabPrefix); {
+		case isMarker && version > formatVersion:
+			return &refusal{d.path, fmt.Sprintf(
+				"has the newer format %d, and this build reads up to %d; upgrade ndnd-cached, or name another directory", version, formatVersion)}
+		case isMarker && name == markerName(version):
+			d.format = max(d.format, version)
 		case isSlab && name == slabName(slab):
 			d.slabs = append(d.slabs, slab)
-		case name == markerName():
-			d.marked = true
-		case !slices.Contains([]string{indexFile, scratchFile, queueFile, "lost+found"}, name):
+		case !slices.Contains([]string{indexFile, scratchFile, queueFile, ledgerFile, ledgerScratchFile, "lost+found"}, name):
 			foreign = append(foreign, name)
 		}
 	}
@@ -107,32 +117,78 @@ func numberIn(name, prefix string) (number uint64, ok bool) {
 	return number, hasPrefix && hasSuffix && err == nil
 }
 
-func markerName() string          { return fmt.Sprint(formatPrefix, FormatVersion, suffix) }
-func slabName(slab uint64) string { return fmt.Sprintf("%s%08d%s", slabPrefix, slab, suffix) }
+func markerName(format uint64) string { return fmt.Sprint(formatPrefix, format, suffix) }
+func slabName(slab uint64) string     { return fmt.Sprintf("%s%08d%s", slabPrefix, slab, suffix) }
 
-func (d *directory) file(name string) string { return filepath.Join(d.path, name) }
-func (d *directory) slab(slab uint64) string { return d.file(slabName(slab)) }
+func (d *directory) isEmpty() bool { return d.format == 0 && len(d.slabs) == 0 }
 
-func (d *directory) mark() error {
-	if d.marked {
+// mark is also the whole migration from format 1, whose records stay as they are.
+func (d *directory) mark() (err error) {
+	switch d.format {
+	case formatVersion:
+		return nil
+	case 0:
+		err = d.Create(markerName(formatVersion))
+	default:
+		if err = d.Rename(markerName(d.format), markerName(formatVersion)); err == nil {
+			err = d.Sync(".")
+		}
+	}
+	if err == nil {
+		d.format = formatVersion
+	}
+	return err
+}
+
+func (d *directory) readLedger() error {
+	b, err := d.ReadFile(ledgerFile)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	var l *ledger.Ledger
+	if l, d.ledgerFault = ledger.Decode(b); l != nil {
+		d.ledger, d.ledgerBytes, d.heard = l, int64(len(b)), l.Latest()
+	}
+	return nil
+}
+
+// keepLedger returns when a power failure can no longer take what l knows from the directory.
+func (d *directory) keepLedger(l *ledger.Ledger) error {
+	if l == d.ledger {
 		return nil
 	}
-	return os.WriteFile(d.file(markerName()), nil, 0o600)
+	b := l.Encode()
+	if err := d.Replace(ledgerFile, ledgerScratchFile, b); err != nil {
+		return err
+	}
+	d.ledger, d.ledgerBytes, d.heard = l, int64(len(b)), l.Latest()
+	return nil
 }
 
 // errVanished means that a store was removed or unmounted.
 var errVanished = errors.New("the store's files have gone")
 
-func checkPresent(path string) error {
-	if _, err := os.Stat(filepath.Join(path, markerName())); err != nil {
+func (d *directory) checkPresent() error {
+	err := d.InPlace()
+	if err == nil {
+		err = d.checkMarker()
+	}
+	if err != nil {
 		return fmt.Errorf("%w: %w", errVanished, err)
 	}
 	return nil
 }
 
+func (d *directory) checkMarker() error {
+	_, err := d.Size(markerName(formatVersion))
+	return err
+}
+
 // release unlocks the directory, which may be nil.
 func (d *directory) release() {
 	if d != nil {
-		d.lock.Close()
+		d.Close()
 	}
 }

@@ -27,6 +27,14 @@ func (k *Keep) takes(d *ndn.Data, a chunk.Address, place int) bool {
 	return most >= float64(k.MinSize) && (k.MaxSize == 0 || least <= float64(k.MaxSize))
 }
 
+// leastBytes is about the least that the packets of an object take, by one of them.
+func leastBytes(d *ndn.Data, wire []byte, a chunk.Address) float64 {
+	if final, known := chunk.SegmentNumber(d.FinalBlock); known && a.Segmented {
+		return max(float64(final), 1) * float64(len(wire))
+	}
+	return float64(len(wire))
+}
+
 // objectSize bounds the size of an object by one of its packets, supposing that
 // its segments are of one length, but for a shorter last one.
 func objectSize(d *ndn.Data, a chunk.Address, place int) (least, most float64) {

@@ -2,12 +2,12 @@ package disk
 
 import (
 	"errors"
-	"os"
 	"runtime/debug"
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/bloom"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/deletequeue"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/files"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/index"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
@@ -22,12 +22,28 @@ const (
 // errClosing ends long work when the store closes.
 var errClosing = errors.New("the store is closing")
 
-// openVolume loads a directory, with a new index if its own is damaged.
+// openVolume loads a directory. If there is no room for a new index, the oldest slabs go.
 func openVolume(d *device, dir *directory) (*volume, error) {
+	if dir.ledgerFault != nil {
+		d.log.Warn().Err(dir.ledgerFault).Msg("the disk's list of erasures is lost")
+	}
+	v, err := loadOrRebuild(d, dir)
+	for i := 0; i < maxSheds && files.IsFull(err) && len(dir.slabs) > 0; i++ {
+		d.sampled.Warn().Err(err).Msg("the file system is full; deleting to make room")
+		if err := dir.Remove(slabName(dir.slabs[0])); err != nil {
+			return nil, err
+		}
+		dir.slabs = dir.slabs[1:]
+		v, err = loadOrRebuild(d, dir)
+	}
+	return v, err
+}
+
+func loadOrRebuild(d *device, dir *directory) (*volume, error) {
 	if err := dir.mark(); err != nil {
 		return nil, err
 	}
-	_ = os.Remove(dir.file(scratchFile)) // A kill may have left one.
+	_ = dir.Remove(scratchFile) // A kill may have left one.
 	v, err := loadVolume(d, dir)
 	if !errors.Is(err, index.ErrDamaged) {
 		return v, err
@@ -44,17 +60,26 @@ func openVolume(d *device, dir *directory) (*volume, error) {
 // loadVolume lets the device serve as soon as the index is open, and then reads all of it.
 func loadVolume(d *device, dir *directory) (v *volume, err error) {
 	s := d.store
+	if s.ledger().Horizon() > dir.heard {
+		return nil, errBehind
+	}
 	v = &volume{
-		device: d, config: &s.config, keys: s.keys, dir: dir, limits: limitsFor(d.size), savedAt: time.Now(),
+		device: d, config: &s.config, keys: s.keys, dir: dir, limits: limitsFor(d.share), savedAt: time.Now(),
 		pieces: pieceReader{dir, s.config.Clock, &s.memory.pool, &d.counts},
 	}
 	if v.slabs, err = openSlabs(dir, v.limits.slabBytes); err != nil {
 		return nil, err
 	}
-	if v.index, err = index.Open(dir.file(indexFile), false); err != nil {
+	if v.index, err = index.Open(dir.Dir, indexFile, false); err != nil {
 		return nil, err
 	}
+	s.memory.observe(v.index.Serial)
 	d.volume.Store(v)
+	if l := s.ledger(); !l.SameErasures(dir.ledger) {
+		d.owe(purge)
+	} else if dir.ledger.With(l) == dir.ledger && dir.ledgerFault == nil {
+		dir.ledger = l // There is nothing to write.
+	}
 
 	if v.queue, err = loadOrder(dir); err != nil {
 		v.queue = deletequeue.New()
@@ -64,7 +89,9 @@ func loadVolume(d *device, dir *directory) (v *volume, err error) {
 	filter := bloom.New(keysPerChunk * v.index.EntriesAtOpen())
 	err = v.index.Scan(nil, nil, func(name ndn.Name, e index.Entry) bool {
 		v.apply(filter, name, index.Entry{}, e)
-		v.dangling = v.dangling || !v.slabs.lost(e).Empty()
+		if !v.slabs.lost(e).Empty() {
+			d.owe(mend)
+		}
 		return !s.closing()
 	})
 	if err == nil && s.closing() {
@@ -75,6 +102,7 @@ func loadVolume(d *device, dir *directory) (v *volume, err error) {
 		return nil, errors.Join(err, v.index.Close())
 	}
 	v.queue.Prune()
+	v.fit()
 	v.publish()
 	v.filter.Store(filter)
 	if v.queue.Len() >= manyObjects {

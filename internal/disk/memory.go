@@ -2,8 +2,10 @@ package disk
 
 import (
 	"sync"
+	"sync/atomic"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/ledger"
 )
 
 // lockBatch bounds the parts that one hold of the memory's lock deals with.
@@ -16,6 +18,7 @@ const lockBatch = 64
 type memory struct {
 	pool           partPool
 	limit, backlog int64
+	ledger         atomic.Pointer[ledger.Ledger]
 
 	mu sync.Mutex
 	// parts has the newest part of each chunk. No two of its parts serve the same place.
@@ -25,22 +28,62 @@ type memory struct {
 	// waiting sums the sealed parts.
 	waiting int64
 	// reads has those of chunks that are queued or under way.
-	reads   map[uint64]*read
-	waiters int
+	reads map[uint64]*read
+	// serial is the highest that a packet or an erasure has, here or on a disk.
+	serial int64
 }
 
 func newMemory(limit, backlog int64) *memory {
-	return &memory{limit: limit, backlog: backlog, parts: map[uint64]*part{}, reads: map[uint64]*read{}}
+	m := &memory{limit: limit, backlog: backlog, parts: map[uint64]*part{}, reads: map[uint64]*read{}}
+	m.ledger.Store(new(ledger.Ledger))
+	return m
 }
 
 // serving returns the part that has a place of a chunk, or nil. The lock must be held,
 // as for all methods that do not take it.
 func (m *memory) serving(key uint64, place int) *part {
+	m.vet(key)
 	p := m.parts[key]
 	for p != nil && !p.serves.Has(place) {
 		p = p.older
 	}
 	return p
+}
+
+// vet withdraws the packets of a chunk that were erased since it was last asked for.
+func (m *memory) vet(key uint64) {
+	l := m.ledger.Load()
+	if l.Latest() == 0 {
+		return
+	}
+	for p, older := m.parts[key], (*part)(nil); p != nil; p = older {
+		if older = p.older; p.vetted == l {
+			continue
+		}
+		var void chunk.Set
+		for _, packet := range p.packets {
+			if erased(l, p.address, packet.Place, packet.Serial) {
+				void = void.With(chunk.Only(packet.Place))
+			}
+		}
+		if p.vetted = l; !void.Empty() {
+			m.retract(p, void)
+		}
+	}
+}
+
+// nextSerial follows the wall clock, which orders disks that were never in use
+// together, but does not go back with it.
+func (m *memory) nextSerial(wall int64) int64 {
+	m.serial = max(m.serial+1, wall)
+	return m.serial
+}
+
+// observe takes the lock, and keeps later serials above one from a disk.
+func (m *memory) observe(serial int64) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.serial = max(m.serial, serial)
 }
 
 // hold is serving for a request. The part stays whole until it is released.
@@ -119,12 +162,12 @@ func (m *memory) admit(p *part) {
 }
 
 // forget takes the lock, and drops the copies of places that a disk no longer has.
-func (m *memory) forget(key uint64, places chunk.Set) {
+func (m *memory) forget(d *device, key uint64, places chunk.Set) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	for p := m.parts[key]; p != nil; {
 		older := p.older
-		if p.stage != assembling {
+		if p.stage == finished || p.stage == sealed && p.device == d {
 			m.withdraw(p, places)
 		}
 		p = older

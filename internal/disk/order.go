@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"io/fs"
-	"os"
 	"time"
 
 	"github.com/zeebo/xxh3"
@@ -22,7 +21,7 @@ func orderSize(objects int) int64 { return 8 * int64(objects+1) }
 
 // orderIsDue reports whether the saved order is too old, or takes much more room than is counted for it.
 func (v *volume) orderIsDue() bool {
-	return v.reordered && time.Since(v.savedAt) > saveTime || orderSize(v.savedLen-v.queue.Len()) > v.device.size/100
+	return v.reordered && time.Since(v.savedAt) > saveTime || orderSize(v.savedLen-v.queue.Len()) > v.limits.size/100
 }
 
 func (v *volume) saveOrder() error {
@@ -31,13 +30,13 @@ func (v *volume) saveOrder() error {
 		b = binary.LittleEndian.AppendUint64(b, id)
 	}
 	v.reordered, v.savedAt, v.savedLen = false, time.Now(), v.queue.Len()
-	return os.WriteFile(v.dir.file(queueFile), binary.LittleEndian.AppendUint64(b, xxh3.Hash(b)), 0o600)
+	return v.dir.WriteFile(queueFile, binary.LittleEndian.AppendUint64(b, xxh3.Hash(b)))
 }
 
 // loadOrder returns a queue in which the saved objects, if any, are reserved.
 func loadOrder(dir *directory) (*deletequeue.Queue, error) {
 	queue := deletequeue.New()
-	b, err := os.ReadFile(dir.file(queueFile))
+	b, err := dir.ReadFile(queueFile)
 	if errors.Is(err, fs.ErrNotExist) {
 		return queue, nil
 	} else if err != nil {

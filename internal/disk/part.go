@@ -1,11 +1,13 @@
 package disk
 
 import (
+	"cmp"
 	"slices"
 	"sync"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/ledger"
 )
 
 const (
@@ -31,6 +33,8 @@ type part struct {
 	packets []chunk.Packet // by place
 	buffers []*[]byte
 	bytes   int64
+	// endless is set if its latest packet does not say where the object ends.
+	endless bool
 
 	// The rest is guarded by the memory's lock.
 	key   uint64
@@ -40,6 +44,8 @@ type part struct {
 	serves chunk.Set
 	// unasked holds the places that were read ahead, until each is first asked for.
 	unasked chunk.Set
+	// vetted is the ledger that serves was last checked against.
+	vetted *ledger.Ledger
 	// older is the next part of the same chunk.
 	older      *part
 	prev, next *part
@@ -51,18 +57,36 @@ func (p *part) search(place int) (i int, found bool) {
 	return slices.BinarySearchFunc(p.packets, place, func(q chunk.Packet, place int) int { return q.Place - place })
 }
 
-func (p *part) at(place int) core.Found {
+// at returns the packet at a place, or one without Wire.
+func (p *part) at(place int) chunk.Packet {
 	if i, found := p.search(place); found {
-		return core.Found{Wire: p.packets[i].Wire, FreshUntil: p.packets[i].FreshUntil}
+		return p.packets[i]
 	}
-	return core.Found{}
+	return chunk.Packet{}
 }
+
+func asFound(p chunk.Packet) core.Found { return core.Found{Wire: p.Wire, FreshUntil: p.FreshUntil} }
 
 // add takes a packet for a vacant place, whose bytes are in one of p's buffers.
 func (p *part) add(packet chunk.Packet) {
 	i, _ := p.search(packet.Place)
 	p.packets = slices.Insert(p.packets, i, packet)
 	p.serves = p.serves.With(chunk.Only(packet.Place))
+}
+
+// absorb takes from q, which it leaves without buffers, the packets that p lacks or has older.
+// Those of format 1 have no serial, and only their freshness tells.
+func (p *part) absorb(q *part) {
+	for _, packet := range q.packets {
+		if i, found := p.search(packet.Place); !found {
+			p.add(packet)
+		} else if own := p.packets[i]; cmp.Or(cmp.Compare(packet.Serial, own.Serial), cmp.Compare(packet.FreshUntil, own.FreshUntil)) > 0 {
+			p.packets[i] = packet
+		}
+	}
+	p.buffers, p.bytes = append(p.buffers, q.buffers...), p.bytes+q.bytes
+	clear(q.buffers)
+	q.buffers = q.buffers[:0]
 }
 
 // A partPool recycles parts and their buffers.

@@ -1,10 +1,7 @@
 package disk
 
 import (
-	"errors"
-	"io"
-	"io/fs"
-	"os"
+	"slices"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/index"
@@ -56,7 +53,7 @@ func (r *pieceReader) read(p *part, name ndn.Name, piece index.Piece, want chunk
 			continue
 		}
 		if wire := data[row.Start-base : row.End-base]; row.Holds(wire) {
-			p.add(chunk.Packet{Place: row.Place, FreshUntil: row.FreshUntil, Wire: wire})
+			p.add(chunk.Packet{Place: row.Place, FreshUntil: row.FreshUntil, Serial: row.Serial, Wire: wire})
 		}
 	}
 	return nil
@@ -64,6 +61,12 @@ func (r *pieceReader) read(p *part, name ndn.Name, piece index.Piece, want chunk
 
 func headerBound(name ndn.Name, piece index.Piece) int64 {
 	return min(piece.Length, int64(chunk.MaxHeaderSize(name)))
+}
+
+// readHeader returns nil for a header that is damaged.
+func (r *pieceReader) readHeader(p *part, name ndn.Name, piece index.Piece) (chunk.Header, error) {
+	header, _, err := r.readStart(p, name, piece, headerBound(name, piece))
+	return header, err
 }
 
 // readStart reads size bytes of a record. The header is nil unless it is intact, and of the named chunk.
@@ -83,36 +86,38 @@ func (r *pieceReader) readAt(p *part, slab uint64, offset, size int64) ([]byte, 
 	}
 	r.counts.reads.Add(1)
 	r.counts.readBytes.Add(size)
-	path := r.dir.slab(slab)
+	file := slabName(slab)
 	if size < directSize {
-		return readFile(path, (*r.pool.grow(p, int(size)))[:size], offset)
+		return r.dir.ReadAt(file, (*r.pool.grow(p, int(size)))[:size], offset)
 	}
 	lead := offset % blockSize
 	buffer := (*r.pool.grow(p, int(wholeBlocks(lead+size))))[:wholeBlocks(lead+size)]
-	if got, err := readDirect(path, buffer, offset-lead); err == nil && int64(got) >= lead+size {
+	if got, err := r.dir.ReadDirect(file, buffer, offset-lead); err == nil && int64(got) >= lead+size {
 		return buffer[lead : lead+size], nil
 	}
-	return readFile(path, buffer[:size], offset)
+	return r.dir.ReadAt(file, buffer[:size], offset)
 }
 
-func readFile(path string, buffer []byte, offset int64) ([]byte, error) {
-	file, err := os.Open(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	} else if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	got, err := file.ReadAt(buffer, offset)
-	if errors.Is(err, io.EOF) {
-		err = nil
-	}
-	return buffer[:got], err
-}
-
-// load adds to p the wanted packets that the volume has, and has the damaged
-// ones struck from the index. Any goroutine may call it.
+// load fills an empty part with the wanted packets that the volume has, and has the
+// damaged and the void ones taken out of the index. Any goroutine may call it.
 func (v *volume) load(p *part, want chunk.Set) {
+	verdict := v.device.verdictOn(p.address)
+	v.loadIntact(p, want)
+	intact := len(p.packets)
+	p.packets = slices.DeleteFunc(p.packets, func(packet chunk.Packet) bool {
+		void := verdict.voids(packet.Place, packet.Serial)
+		if void {
+			p.serves = p.serves.Without(chunk.Only(packet.Place))
+		}
+		return void
+	})
+	if len(p.packets) < intact {
+		names := []ndn.Name{p.address.Name(0)}
+		v.post(func() error { return v.removeVoid(names) })
+	}
+}
+
+func (v *volume) loadIntact(p *part, want chunk.Set) {
 	name := p.address.Name(0)
 	// A record that fails may have been moved meanwhile, so the index is asked again.
 	var failed index.Entry
@@ -126,7 +131,7 @@ func (v *volume) load(p *part, want chunk.Set) {
 				continue
 			}
 			if !failed.PlacesIn(piece).Empty() {
-				v.post(func() error { return v.strike(name, piece, places) })
+				v.post(func() error { return v.removeDamaged(name, piece, places) })
 				want = want.Without(places)
 			} else if err := v.pieces.read(p, name, piece, places); err != nil {
 				v.report(err)
@@ -138,15 +143,16 @@ func (v *volume) load(p *part, want chunk.Set) {
 	}
 }
 
-// strike removes the damaged places of a record from the index.
-func (v *volume) strike(name ndn.Name, record index.Piece, places chunk.Set) error {
+// removeDamaged removes the damaged places of a record from the index.
+func (v *volume) removeDamaged(name ndn.Name, record index.Piece, places chunk.Set) error {
 	return v.edit([]ndn.Name{name}, func(_ int, e index.Entry) index.Entry {
 		return v.withoutDamaged(name, e, e.PlacesIn(record).Within(places))
 	})
 }
 
 func (v *volume) withoutDamaged(name ndn.Name, e index.Entry, damaged chunk.Set) index.Entry {
-	if !damaged.Empty() {
+	// The gaps that shedding left are no damage.
+	if !damaged.Empty() && !v.hasShed {
 		v.device.counts.damaged.Add(int64(damaged.Len()))
 		v.device.sampled.Warn().Stringer("chunk", name).Int("packets", damaged.Len()).Msg("damaged packets dropped from the disk")
 	}

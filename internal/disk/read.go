@@ -10,7 +10,7 @@ import (
 const (
 	// readers is how many reads a device has under way at most.
 	readers = 16
-	// maxWaiters bounds the Interests that wait for reads. Others go upstream.
+	// maxWaiters bounds the Interests that wait for the reads of one device. Others go upstream.
 	maxWaiters = 1 << 16
 	// aheadChunks is how far reading runs ahead of a consumer of a whole object.
 	aheadChunks = 8
@@ -22,12 +22,13 @@ const (
 type read struct {
 	address chunk.Address
 	key     uint64
+	device  *device
 
 	// The rest is guarded by the memory's lock.
 	waiters []waiter
 	// whole asks for the entire chunk, also if nobody waits.
 	whole bool
-	// outdated is set when packets were erased while they were being read.
+	// outdated is set when packets were removed or replaced while they were being read.
 	outdated bool
 }
 
@@ -40,13 +41,16 @@ type waiter struct {
 // nil if no device has the chunk, or the queue is full. The lock must be held.
 func (s *Store) pendingRead(a chunk.Address, key uint64) *read {
 	if r := s.memory.reads[key]; r != nil {
+		if r.device.readsHang.Load() {
+			return nil
+		}
 		return r
 	}
 	d := s.holder(a.ObjectID(), key)
 	if d == nil {
 		return nil
 	}
-	r := &read{address: chunk.Address{Object: a.Object.Clone(), Segmented: a.Segmented, First: a.First}, key: key}
+	r := &read{address: a.Clone(), key: key, device: d}
 	select {
 	case d.reads <- r:
 		s.memory.reads[key] = r
@@ -58,15 +62,13 @@ func (s *Store) pendingRead(a chunk.Address, key uint64) *read {
 
 // requestRead reports whether w will be answered. The lock must be held.
 func (s *Store) requestRead(a chunk.Address, key uint64, w waiter) bool {
-	if s.memory.waiters == maxWaiters {
+	r := s.pendingRead(a, key)
+	if r == nil || r.device.waiters == maxWaiters {
 		return false
 	}
-	r := s.pendingRead(a, key)
-	if r != nil {
-		r.waiters = append(r.waiters, w)
-		s.memory.waiters++
-	}
-	return r != nil
+	r.waiters = append(r.waiters, w)
+	r.device.waiters++
+	return true
 }
 
 // readAhead is called when a consumer enters a chunk. If it starts the object or
@@ -101,7 +103,7 @@ func (d *device) serveReads() {
 			for r.round(read) {
 			}
 		case search := <-d.searches:
-			d.store.serveSearch(search)
+			d.serveSearch(search)
 		}
 	}
 }
@@ -111,17 +113,24 @@ type reader struct {
 	store *Store
 	// waiters are those whose packets are not in memory.
 	waiters []waiter
+	replies []reply
 	answers []Answer
 	held    []*part
+}
+
+// A reply is an answer that an erasure can still overtake.
+type reply struct {
+	ticket core.Ticket
+	packet chunk.Packet
 }
 
 // round answers the Interests that wait now. More may join meanwhile, so it
 // reports true until it finds none and ends the read.
 func (r *reader) round(read *read) bool {
-	s, m := r.store, r.store.memory
+	m := r.store.memory
 	want, more := r.begin(read)
 	if !want.Empty() {
-		p := s.load(read.address, read.key, want)
+		p := read.device.load(read.address, read.key, want)
 		for _, w := range r.waiters {
 			r.answer(read, w, p)
 		}
@@ -134,7 +143,7 @@ func (r *reader) round(read *read) bool {
 		}
 		m.mu.Unlock()
 	}
-	r.deliver()
+	r.deliver(read.address)
 	m.inBatches(func() bool {
 		if len(r.held) == 0 {
 			return false
@@ -175,40 +184,58 @@ func (r *reader) begin(read *read) (want chunk.Set, more bool) {
 	for p := m.parts[read.key]; p != nil; p = p.older {
 		want = want.Without(p.serves)
 	}
-	m.waiters -= len(read.waiters)
+	read.device.waiters -= len(read.waiters)
 	read.waiters, read.whole, read.outdated = read.waiters[:0], false, false
 	return want, true
 }
 
 func (r *reader) answer(read *read, w waiter, p *part) {
-	found := p.at(w.place)
-	if r.answers = append(r.answers, Answer{w.ticket, found}); found.Wire != nil {
+	packet := p.at(w.place)
+	if r.replies = append(r.replies, reply{w.ticket, packet}); packet.Wire != nil {
 		r.store.touch(read.address, w.place)
 	}
 }
 
-// deliver enters each worker once.
-func (r *reader) deliver() {
-	slices.SortStableFunc(r.answers, func(a, b Answer) int { return a.Ticket.Worker - b.Ticket.Worker })
-	for rest := r.answers; len(rest) > 0; {
-		worker, count := rest[0].Ticket.Worker, 1
-		for count < len(rest) && rest[count].Ticket.Worker == worker {
-			count++
+// deliver passes on the replies from one chunk, and enters each worker once.
+func (r *reader) deliver(a chunk.Address) {
+	s := r.store
+	s.answering.RLock()
+	defer s.answering.RUnlock()
+	slices.SortStableFunc(r.replies, func(a, b reply) int { return a.ticket.Worker - b.ticket.Worker })
+	for i, reply := range r.replies {
+		if p := reply.packet; p.Wire != nil && erased(s.ledger(), a, p.Place, p.Serial) {
+			reply.packet = chunk.Packet{}
 		}
-		r.store.config.Deliver(worker, rest[:count])
-		rest = rest[count:]
+		r.answers = append(r.answers, Answer{reply.ticket, asFound(reply.packet)})
+		if worker := reply.ticket.Worker; i+1 == len(r.replies) || r.replies[i+1].ticket.Worker != worker {
+			if !s.closing() {
+				s.config.Deliver(worker, r.answers)
+			}
+			r.answers = slices.Delete(r.answers, 0, len(r.answers))
+		}
 	}
-	clear(r.answers)
-	r.answers = r.answers[:0]
+	r.replies = slices.Delete(r.replies, 0, len(r.replies))
 }
 
-// load returns a new part with those of the wanted packets that the devices have intact.
-func (s *Store) load(a chunk.Address, key uint64, want chunk.Set) *part {
-	p := s.memory.pool.get(a, key)
-	for nth := range s.devices {
-		if v := s.device(a.ObjectID(), nth).holding(key); v != nil && !want.Without(p.serves).Empty() {
-			v.load(p, want)
+// load returns to a reader of d a new part, with the newest intact copy that any device has of each wanted packet.
+func (d *device) load(a chunk.Address, key uint64, want chunk.Set) (p *part) {
+	pool := &d.store.memory.pool
+	for _, holder := range d.store.devices {
+		v := holder.holding(key)
+		if v == nil {
+			continue
 		}
+		switch q := pool.get(a, key); {
+		case !holder.consult(d, func() { v.load(q, want) }):
+		case p == nil:
+			p = q
+		default:
+			p.absorb(q)
+			pool.put(q)
+		}
+	}
+	if p == nil {
+		return pool.get(a, key)
 	}
 	return p
 }

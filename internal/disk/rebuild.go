@@ -5,29 +5,31 @@ import (
 	"cmp"
 	"errors"
 	"io"
-	"os"
 	"slices"
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/index"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/ledger"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
-// rebuildIndex indexes every record whose header is intact, later ones over earlier ones.
+// rebuildIndex indexes every record whose header is intact, later ones over
+// earlier ones, but for the packets that were struck or erased.
 func rebuildIndex(d *device, dir *directory) error {
 	slabs, err := openSlabs(dir, 0)
 	if err != nil {
 		return err
 	}
-	_ = os.Remove(dir.file(indexFile)) // This makes room; if it fails, so will the rest.
-	x, err := index.Create(dir.file(scratchFile))
+	_ = dir.Remove(indexFile) // This makes room; if it fails, so will the rest.
+	x, err := index.Create(dir.Dir, scratchFile)
 	if err != nil {
 		return err
 	}
+	l := d.store.ledger()
 	for _, number := range dir.slabs {
 		for offset := int64(0); err == nil; {
-			if offset, err = indexRecords(d, x, slabs, slabs.all[number], offset); d.store.closing() {
+			if offset, err = indexRecords(d, l, x, slabs, slabs.all[number], offset); d.store.closing() {
 				err = errClosing
 			}
 		}
@@ -39,17 +41,22 @@ func rebuildIndex(d *device, dir *directory) error {
 	if err := errors.Join(err, x.Close()); err != nil {
 		return err
 	}
-	return os.Rename(dir.file(scratchFile), dir.file(indexFile))
+	dir.heard = max(dir.heard, l.Horizon())
+	return dir.Rename(scratchFile, indexFile)
 }
 
 // indexRecords adds a batch of records to x, and returns what [slabs.walk] does.
-func indexRecords(d *device, x *index.Index, slabs *slabs, slab *slab, offset int64) (int64, error) {
+func indexRecords(d *device, l *ledger.Ledger, x *index.Index, slabs *slabs, slab *slab, offset int64) (int64, error) {
 	var found []addition
-	clock, most := d.store.config.Clock, limitsFor(d.size).batchChunks
+	clock, most := d.store.config.Clock, limitsFor(d.share).batchChunks
 	offset, end := slabs.walk(slab, offset, clock, func(h chunk.Header, piece index.Piece) bool {
-		a := addition{name: h.Name().Clone(), piece: piece, erased: h.IsErased()}
+		a := addition{name: h.Name().Clone(), piece: piece, void: h.Struck()}
+		address, _ := chunk.Locate(a.name)
 		for row := range h.Rows(clock) {
-			a.freshUntil = max(a.freshUntil, row.FreshUntil)
+			a.freshUntil, x.Serial = max(a.freshUntil, row.FreshUntil), max(x.Serial, row.Serial)
+			if row.Serial < l.Horizon() || erased(l, address, row.Place, row.Serial) {
+				a.void = a.void.With(chunk.Only(row.Place))
+			}
 		}
 		found = append(found, a)
 		return len(found) < most
@@ -65,15 +72,12 @@ type addition struct {
 	name       ndn.Name
 	piece      index.Piece
 	freshUntil time.Duration
-	// erased records still replace the older ones.
-	erased bool
+	// void places still replace the older ones.
+	void chunk.Set
 }
 
 func (a *addition) to(e index.Entry, clock chunk.Clock) index.Entry {
-	if a.erased {
-		return e.Without(a.piece.Places)
-	}
-	return e.With(a.piece, a.freshUntil, clock)
+	return e.With(a.piece, a.freshUntil, clock).Without(a.void.Within(a.piece.Places))
 }
 
 // sortByName keeps the records of one chunk in the order of their writing, and returns the names.

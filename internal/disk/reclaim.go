@@ -3,6 +3,7 @@ package disk
 import (
 	"errors"
 	"io"
+	"slices"
 	"syscall"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
@@ -10,11 +11,17 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
-// cheapShare is the live share up to which a slab is cleaned even with room to spare.
-const cheapShare = 0.25
+const (
+	// cheapShare is the live share up to which a slab is cleaned even with room to spare.
+	cheapShare = 0.25
+	giantShare = 0.2
+)
 
 // chore takes one short step of whatever is due, and reports whether anything was.
 func (v *volume) chore() (done bool, err error) {
+	if v.dir.ledger != v.device.store.ledger() {
+		return true, v.keepLedger()
+	}
 	if done, err = v.reclaim(); done {
 		return true, err
 	}
@@ -22,7 +29,7 @@ func (v *volume) chore() (done bool, err error) {
 	switch watcher := v.device.store.watcher.Load(); {
 	case watcher != nil && v.watcher == nil:
 		return true, v.watch(*watcher)
-	case v.dangling || misfit:
+	case v.device.owed.Load() != 0 || misfit:
 		v.startSweep()
 		return true, nil
 	case len(v.scattered) > 0:
@@ -38,14 +45,14 @@ func (v *volume) chore() (done bool, err error) {
 // sweep takes their chunks out of the index, and the slabs that this leaves
 // emptiest are cleaned as space is needed.
 func (v *volume) reclaim() (done bool, err error) {
-	size, short := v.device.size, v.used() > v.limits.cleanAt
+	size, short := v.limits.size, v.used() > v.limits.cleanAt
 	switch unused := v.index.Unused(); {
 	case v.sweep != nil:
 		return true, v.sweepSome()
 	case v.cleaning != nil:
 		return true, v.cleanSome()
 	case unused > max(size/20, v.index.Size()/2) && (v.index.Size()-unused < size/32 || v.index.Size() > size):
-		return true, v.index.Shrink(v.dir.file(scratchFile))
+		return true, v.index.Shrink(scratchFile)
 	case v.live() > size && v.queue.Len() > 0:
 		return true, v.evict()
 	}
@@ -60,17 +67,33 @@ func (v *volume) reclaim() (done bool, err error) {
 	return false, nil
 }
 
-// evict frees the deletion ratio from the head of the queue.
+// noteGiant is called before a part is written. An object of unknown length may
+// turn out larger than the disk, so past giantShare it is the first to go.
+func (v *volume) noteGiant(p *part) {
+	id := p.address.ObjectID()
+	v.giants = slices.DeleteFunc(v.giants, func(giant uint64) bool { return giant == id || !v.queue.Has(giant) })
+	if p.endless && float64(v.queue.Size(id)+p.bytes) > giantShare*float64(v.limits.size) {
+		v.giants = append(v.giants, id)
+	}
+}
+
+// evict frees the giants, or else the deletion ratio from the head of the queue.
 func (v *volume) evict() error {
 	v.hearTouches()
-	keep := (1 - v.config.DeletionRatio) * min(float64(v.device.size)/float64(v.live()), 1)
+	keep := (1 - v.config.DeletionRatio) * min(float64(v.limits.size)/float64(v.live()), 1)
 	objects, bytes := v.queue.Len(), v.queue.Bytes()
-	v.queue.Free(max(bytes-int64(keep*float64(bytes)), 1), func(uint64) {})
+	for _, id := range v.giants {
+		v.queue.Grow(id, -v.queue.Size(id))
+	}
+	if v.queue.Bytes() == bytes {
+		v.queue.Free(max(bytes-int64(keep*float64(bytes)), 1), func(uint64) {})
+	}
 	objects, bytes = objects-v.queue.Len(), bytes-v.queue.Bytes()
 
 	v.device.counts.deletions.Add(1)
 	v.device.counts.evicted.Add(int64(objects))
 	v.device.log.Debug().Int("objects", objects).Int64("bytes", bytes).Msg("deleting from the disk")
+	v.device.owe(evictions)
 	v.startSweep()
 	return v.sweepSome()
 }
@@ -82,6 +105,7 @@ type cleaning struct {
 }
 
 func (v *volume) cleanSome() error {
+	v.device.pulse.beat()
 	c := v.cleaning
 	if c.slab.live > 0 {
 		next, err := v.moveRecords(c.slab, c.offset)
@@ -92,7 +116,9 @@ func (v *volume) cleanSome() error {
 			return err
 		}
 	}
-	v.cleaning, v.dangling = nil, v.dangling || c.slab.live > 0
+	if v.cleaning = nil; c.slab.live > 0 {
+		v.device.owe(mend)
+	}
 	return v.slabs.remove(c.slab)
 }
 
@@ -112,7 +138,7 @@ func (v *volume) moveRecords(slab *slab, offset int64) (int64, error) {
 		return failure == nil && !v.limits.filledBy(&b) && seen < sweepEntries
 	})
 	if failure == nil {
-		failure = v.store(&b)
+		failure = v.store(&b, v.edit)
 	}
 	for _, p := range parts {
 		v.pieces.pool.put(p)

@@ -60,7 +60,7 @@ func (r *rig) fill(objects, segments, size int) (peak int64) {
 		r.offer(nth(i))
 		r.tier.Touch(nth(i - random.IntN(min(i, objects/8)+1)).name(0))
 		if offered += nth(i).count() * (size + 200); offered > int(r.config.Size/20) {
-			must(r.t, r.Flush())
+			r.flush()
 			offered, peak = 0, max(peak, diskUse(r.dir()))
 		}
 	}
@@ -77,7 +77,7 @@ func TestDiskUseStaysWithinATenthOfTheSize(t *testing.T) {
 		{"tiny objects on the smallest disk", 1e6, 10_000, 1, 1},
 		{"files", 10e6, 200, 30, 8000},
 		{"files on the smallest disk", 1e6, 100, 5, 8000},
-		{"files larger than the disk", 2e6, 2, 1000, 8000},
+		{"files nearly as large as the disk", 2e6, 6, 200, 8000},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			r := newRig(t, sized(c.disk))
@@ -88,7 +88,7 @@ func TestDiskUseStaysWithinATenthOfTheSize(t *testing.T) {
 			if peak > c.disk*11/10 || s.Deletions < 2 || s.Dropped+s.Damaged+s.Errors > 0 {
 				t.Errorf("peak %d, %+v", peak, s)
 			}
-			if c.objects > 2 && peak < c.disk*9/10 {
+			if peak < c.disk*9/10 {
 				t.Errorf("used only %d bytes", peak)
 			}
 			r.restart()
@@ -145,7 +145,7 @@ func TestRequestedObjectsAreServedThroughoutDeletionAndCleaning(t *testing.T) {
 	for i := range 400 {
 		r.offer(numbered(i, 10, 8000))
 		r.tier.Touch(hot.name(0))
-		must(t, r.Flush())
+		r.flush()
 	}
 	close(done)
 	consumers.Wait()

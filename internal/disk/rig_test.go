@@ -2,6 +2,7 @@ package disk
 
 import (
 	"bytes"
+	"errors"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -44,7 +45,7 @@ func newRig(t testing.TB, adjust ...func(*Config)) *rig {
 	r := &rig{t: t}
 	r.config = Config{
 		Dirs: []string{t.TempDir()}, Size: 1e9, DeletionRatio: 0.25, Memory: 8e6, Backlog: 64e6, Log: zerolog.Nop(),
-		Clock: testClock(), Now: r.time, Deliver: r.deliver,
+		Clock: testClock(), Now: r.time, Deliver: r.deliver, pulseTime: 4 * time.Second,
 	}
 	for _, f := range adjust {
 		f(&r.config)
@@ -99,16 +100,33 @@ func (r *rig) await(what string, done func() bool) {
 	}
 }
 
+// onEachVolume runs job on the disks that are in use.
+func (r *rig) onEachVolume(job func(*volume) error) error {
+	failures := make([]error, len(r.devices))
+	onEachVolume(r.Store, failures, func(_ int, v *volume) (struct{}, error) { return struct{}{}, job(v) })
+	return errors.Join(slices.DeleteFunc(failures, func(err error) bool { return errors.As(err, new(absence)) })...)
+}
+
+// flush returns when all that was offered has been written.
+func (r *rig) flush() {
+	r.t.Helper()
+	must(r.t, r.onEachVolume(func(*volume) error { return nil }))
+}
+
 // settle writes all that was offered, and does the chores that are due.
 func (r *rig) settle() {
 	r.t.Helper()
-	must(r.t, r.onEachVolume(func(v *volume) (err error) {
+	must(r.t, r.onEachVolume((*volume).doChores))
+}
+
+func (v *volume) doChores() error {
+	defer v.publish()
+	return v.insist(func() (err error) {
 		for more := true; more && err == nil; {
 			more, err = v.chore()
 		}
-		v.publish()
 		return err
-	}))
+	})
 }
 
 func (r *rig) deliver(question int, answers []Answer) {
@@ -222,8 +240,8 @@ func (r *rig) listed(uri string) int {
 	return len(list)
 }
 
-// files returns the contents of a directory by name.
-func files(t testing.TB, dir string) map[string][]byte {
+// contentsOf returns the contents of a directory by name.
+func contentsOf(t testing.TB, dir string) map[string][]byte {
 	t.Helper()
 	entries, err := os.ReadDir(dir)
 	must(t, err)

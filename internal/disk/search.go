@@ -37,43 +37,70 @@ func (s *Store) requestSearch(i *ndn.Interest, a chunk.Address, ticket core.Tick
 	}
 }
 
-func (s *Store) serveSearch(q search) {
+func (d *device) serveSearch(q search) {
 	a, place := chunk.Locate(q.prefix)
-	if s.tryChunk(q, a, chunk.Only(place)) {
+	if d.tryChunk(q, a, chunk.Only(place)) {
 		return
 	}
-	for _, d := range s.devices {
-		v := d.holding(s.keys.prefix(q.prefix))
-		if v == nil {
+	for _, holder := range d.store.devices {
+		var candidates []selection
+		if v := holder.holding(d.store.keys.prefix(q.prefix)); v == nil || !holder.consult(d, func() { candidates = v.candidates(q) }) {
 			continue
 		}
-		for _, c := range v.candidates(q) {
-			if a, _ := chunk.Locate(c.name); s.tryChunk(q, a, c.places) {
+		for _, c := range candidates {
+			if a, _ := chunk.Locate(c.name); d.tryChunk(q, a, c.places) {
 				return
 			}
 		}
 	}
-	s.config.Deliver(q.ticket.Worker, []Answer{{Ticket: q.ticket}})
+	d.reply(q, a, chunk.Packet{})
+}
+
+func (d *device) reply(q search, a chunk.Address, packet chunk.Packet) {
+	r := reader{store: d.store, replies: []reply{{q.ticket, packet}}}
+	r.deliver(a)
 }
 
 // tryChunk answers with the first packet among the places that suits, and reports
 // whether there was one. Mostly the very first does, so that is read alone.
-func (s *Store) tryChunk(q search, a chunk.Address, places chunk.Set) bool {
+func (d *device) tryChunk(q search, a chunk.Address, places chunk.Set) bool {
 	first := chunk.Only(places.Lowest())
-	return s.tryPlaces(q, a, first) || s.tryPlaces(q, a, places.Without(first))
+	return d.tryPlaces(q, a, first) || places != first && d.tryPlaces(q, a, places.Without(first))
 }
 
-func (s *Store) tryPlaces(q search, a chunk.Address, places chunk.Set) bool {
-	p := s.load(a, s.keys.chunk(a), places)
+func (d *device) tryPlaces(q search, a chunk.Address, places chunk.Set) bool {
+	s, key := d.store, d.store.keys.chunk(a)
+	// Memory comes first, as what it has may be newer and not written yet.
+	p := s.memory.copyOf(a, key, places)
 	defer s.memory.pool.put(p)
+	if rest := places.Without(p.serves); !rest.Empty() {
+		stored := d.load(a, key, rest)
+		p.absorb(stored)
+		s.memory.pool.put(stored)
+	}
 	for _, packet := range p.packets {
 		if !q.mustBeFresh || packet.FreshUntil > s.config.Now() {
 			s.touch(a, packet.Place)
-			s.config.Deliver(q.ticket.Worker, []Answer{{q.ticket, p.at(packet.Place)}})
+			d.reply(q, a, packet)
 			return true
 		}
 	}
 	return false
+}
+
+// copyOf takes the lock for each place in turn, and returns a new part with the packets that memory has.
+func (m *memory) copyOf(a chunk.Address, key uint64, places chunk.Set) *part {
+	p := m.pool.get(a, key)
+	for place := range places.Places() {
+		m.mu.Lock()
+		if holder := m.serving(key, place); holder != nil {
+			packet := holder.at(place)
+			packet.Wire = m.pool.keep(p, packet.Wire)
+			p.add(packet)
+		}
+		m.mu.Unlock()
+	}
+	return p
 }
 
 // A selection is some places of the named chunk.

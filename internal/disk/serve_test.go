@@ -50,7 +50,7 @@ func TestSegmentsInAnyOrderAndRepeatedAreWrittenOnce(t *testing.T) {
 	}
 	workers.Wait()
 	r.settle()
-	if s := r.stats(); s.Packets != 300 || s.WrittenBytes > int64(o.segments*(len(o.wire(299))+25)) {
+	if s := r.stats(); s.Packets != 300 || s.WrittenBytes > int64(o.segments*(len(o.wire(299))+33)) {
 		t.Errorf("wrote %d bytes for %d packets", s.WrittenBytes, s.Packets)
 	}
 	r.restart()
@@ -68,7 +68,7 @@ func TestAChunkThatTrickledInIsRewrittenAsOneRecord(t *testing.T) {
 	r, o := newRig(t), object{uri: "/slow", segments: chunk.Segments, size: 100}
 	for _, segment := range rand.Perm(o.segments) {
 		r.offerTo(r.tier, o.wire(segment))
-		must(t, r.Flush())
+		r.flush()
 	}
 	r.settle()
 	r.restart()
@@ -81,7 +81,7 @@ func TestReadsAreSharedAndRunAheadOnlyForSequentialConsumers(t *testing.T) {
 	r, o := newRig(t), object{uri: "/file", segments: 6 * chunk.Segments, size: 1000}
 	r.offer(o)
 	r.restart()
-	if r.find(ndn.Interest{Name: o.name(700)}) == nil || r.stats().ReadBytes > 4000 {
+	if r.find(ndn.Interest{Name: o.name(700)}) == nil || r.stats().ReadBytes > 5000 {
 		t.Errorf("read %d bytes for one packet", r.stats().ReadBytes)
 	}
 
@@ -337,23 +337,23 @@ func TestErasedPacketsStayAwayEvenFromARebuiltIndex(t *testing.T) {
 	}
 }
 
-// A ledger is a Watcher that counts packets.
-type ledger struct {
+// A census is a Watcher that counts packets.
+type census struct {
 	mu      sync.Mutex
 	packets map[string]int
 }
 
-func (l *ledger) Gained(r Run) { l.add(r, 1) }
-func (l *ledger) Lost(r Run)   { l.add(r, -1) }
+func (l *census) Gained(r Run) { l.add(r, 1) }
+func (l *census) Lost(r Run)   { l.add(r, -1) }
 
-func (l *ledger) add(r Run, sign int) {
+func (l *census) add(r Run, sign int) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.packets[r.Object.String()] += sign * int(r.Last-r.First+1)
 }
 
 func TestAWatcherHearsOfWhatWasThereAndOfEachChange(t *testing.T) {
-	r, l := newRig(t, sized(2e6)), &ledger{packets: map[string]int{}}
+	r, l := newRig(t, sized(2e6)), &census{packets: map[string]int{}}
 	r.offer(object{uri: "/before", segments: 130, size: 10})
 	r.restart()
 	r.Watch(l)

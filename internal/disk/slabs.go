@@ -1,6 +1,7 @@
 package disk
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"io/fs"
@@ -32,20 +33,19 @@ type slabs struct {
 	// last is the highest number that a file or the index has used.
 	last uint64
 
-	// active is open as file. After a start there is none, so that no record follows a torn one.
+	// active is the one that is written. After a start there is none, so that no record follows a torn one.
 	active *slab
-	file   *os.File
 }
 
 func openSlabs(dir *directory, limit int64) (*slabs, error) {
 	s := &slabs{dir: dir, limit: limit, all: map[uint64]*slab{}}
 	for _, number := range dir.slabs {
-		info, err := os.Stat(dir.slab(number))
+		size, err := dir.Size(slabName(number))
 		if err != nil {
 			return nil, err
 		}
-		s.all[number], s.last = &slab{number: number, size: info.Size()}, number
-		s.bytes += wholeBlocks(info.Size())
+		s.all[number], s.last = &slab{number: number, size: size}, number
+		s.bytes += wholeBlocks(size)
 	}
 	return s, nil
 }
@@ -54,28 +54,20 @@ func openSlabs(dir *directory, limit int64) (*slabs, error) {
 func (s *slabs) append(records []byte) (slabNumber uint64, offset int64, err error) {
 	if s.active == nil {
 		s.last++
-		if s.file, err = os.OpenFile(s.dir.slab(s.last), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600); err != nil {
+		if err := s.dir.Create(slabName(s.last)); err != nil {
 			return 0, 0, err
 		}
 		s.active = &slab{number: s.last}
 		s.all[s.last] = s.active
 	}
 	active, offset := s.active, s.active.size
-	written, err := s.file.Write(records)
+	written, err := s.dir.Append(slabName(active.number), records, offset)
 	active.size += int64(written)
 	s.bytes += wholeBlocks(active.size) - wholeBlocks(offset)
 	if err != nil || active.size >= s.limit {
-		err = errors.Join(err, s.closeActive())
+		s.active = nil
 	}
 	return active.number, offset, err
-}
-
-func (s *slabs) closeActive() error {
-	if s.active == nil {
-		return nil
-	}
-	s.active = nil
-	return s.file.Close()
 }
 
 // count adds the lengths of pieces, times sign, to their slabs.
@@ -100,10 +92,10 @@ func (s *slabs) lost(e index.Entry) (places chunk.Set) {
 
 func (s *slab) liveShare() float64 { return float64(s.live) / float64(max(s.size, 1)) }
 
-// emptiest returns the closed slab with the smallest live share, or nil.
+// emptiest returns the closed slab with the smallest live share, the oldest of equals, or nil.
 func (s *slabs) emptiest() (best *slab) {
 	for _, slab := range s.all {
-		if slab != s.active && (best == nil || slab.liveShare() < best.liveShare()) {
+		if slab != s.active && (best == nil || cmp.Or(cmp.Compare(slab.liveShare(), best.liveShare()), cmp.Compare(slab.number, best.number)) < 0) {
 			best = slab
 		}
 	}
@@ -111,7 +103,7 @@ func (s *slabs) emptiest() (best *slab) {
 }
 
 func (s *slabs) remove(slab *slab) error {
-	if err := os.Remove(s.dir.slab(slab.number)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if err := s.dir.Remove(slabName(slab.number)); err != nil {
 		return err
 	}
 	delete(s.all, slab.number)
@@ -119,23 +111,10 @@ func (s *slabs) remove(slab *slab) error {
 	return nil
 }
 
-// markErased keeps the record of a piece out of any rebuilt index.
-func (s *slabs) markErased(p index.Piece) error {
-	if slab := s.all[p.Slab]; slab == nil || p.Offset+chunk.MarkAt >= slab.size {
-		return nil
-	}
-	file, err := os.OpenFile(s.dir.slab(p.Slab), os.O_WRONLY, 0)
-	if err != nil {
-		return err
-	}
-	_, err = file.WriteAt([]byte{chunk.Erased}, p.Offset+chunk.MarkAt)
-	return errors.Join(err, file.Close())
-}
-
 // walk shows the records of a slab from an offset on, while visit returns true.
 // It returns the offset after the last one shown, and io.EOF if no more can be found.
 func (s *slabs) walk(slab *slab, offset int64, clock chunk.Clock, visit func(chunk.Header, index.Piece) bool) (int64, error) {
-	file, err := os.Open(s.dir.slab(slab.number))
+	file, err := s.dir.OpenFile(slabName(slab.number), os.O_RDONLY)
 	if errors.Is(err, fs.ErrNotExist) {
 		return offset, io.EOF
 	} else if err != nil {

@@ -7,6 +7,8 @@
 package disk
 
 import (
+	"cmp"
+	"errors"
 	"math/rand/v2"
 	"sync"
 	"sync/atomic"
@@ -16,11 +18,12 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/files"
 )
 
-// loadPatience is how long Open waits for the directories. One that takes longer
-// goes on loading, and serves meanwhile if its index is sound.
-const loadPatience = time.Second
+// Open waits this long for the directories to be claimed, and then loaded. One that
+// takes longer goes on, and serves meanwhile if its index is sound.
+const claimPatience, loadPatience = lockPatience + 2*time.Second, time.Second
 
 // Config holds checked settings, whose meanings are in docs/disk.md, and the ties to the forwarder.
 type Config struct {
@@ -37,6 +40,10 @@ type Config struct {
 	// Deliver passes answers to the worker that asked. It must not keep them.
 	Deliver func(worker int, answers []Answer)
 	Log     zerolog.Logger
+
+	// Tests set these.
+	system    files.System
+	pulseTime time.Duration
 }
 
 // An Answer is what [core.Worker.TierAnswered] takes.
@@ -53,58 +60,83 @@ type Store struct {
 	devices []*device
 	watcher atomic.Pointer[Watcher]
 
-	done    chan struct{}
-	running sync.WaitGroup
+	// amending is held to change the ledger, and answering to deliver what it allows.
+	amending  sync.Mutex
+	answering sync.RWMutex
+
+	done     chan struct{}
+	watching sync.WaitGroup
 }
 
 // Open starts a store. It fails only for a directory that it must not touch:
 // one that cannot be used is logged, and shows in [Store.Stats].
 func Open(config Config) (*Store, error) {
+	config.pulseTime = cmp.Or(config.pulseTime, pulseTime)
 	s := &Store{
 		config: config, keys: keys{rand.Uint64()}, memory: newMemory(config.Memory, config.Backlog), done: make(chan struct{}),
 	}
 	for _, path := range config.Dirs {
-		d, err := newDevice(s, path)
-		if err != nil {
-			for _, d := range s.devices {
-				d.claimed.release()
-			}
-			return nil, err
-		}
-		s.devices = append(s.devices, d)
+		s.devices = append(s.devices, newDevice(s, path))
 	}
-	var loading sync.WaitGroup
-	loading.Add(len(s.devices))
+	// Every ledger is read before any disk serves, or any directory is made.
+	claimed, begin, loaded := make(chan error, len(s.devices)), make(chan struct{}), make(chan error, len(s.devices))
 	for _, d := range s.devices {
-		s.running.Go(func() { d.run(loading.Done) })
+		go d.run(claimed, begin, loaded)
+		s.watching.Go(d.watch)
 		for range readers {
-			s.running.Go(d.serveReads)
+			go d.serveReads()
 		}
 	}
-	loaded := make(chan struct{})
-	s.running.Go(func() { loading.Wait(); close(loaded) })
-	select {
-	case <-loaded:
-	case <-time.After(loadPatience):
+	if err := s.await(claimed, claimPatience); err != nil {
+		s.Close()
+		return nil, err
 	}
-	return s, nil
+	close(begin)
+	return s, s.await(loaded, loadPatience)
 }
 
-// Close writes what is still in memory, and the order of the queues.
-// No [Tier] may be in use any more.
+// await waits a while to hear from each device, and returns the first refusal.
+func (s *Store) await(outcomes <-chan error, patience time.Duration) error {
+	deadline := time.After(patience)
+	for range s.devices {
+		select {
+		case err := <-outcomes:
+			if _, refused := errors.AsType[*refusal](err); refused {
+				return err
+			}
+		case <-deadline:
+			return nil
+		}
+	}
+	return nil
+}
+
+// Close writes what is still in memory, and the order of the queues. It leaves a disk
+// that hangs behind. No [Tier] may be in use any more, and nothing is delivered afterwards.
 func (s *Store) Close() {
 	s.memory.sealBefore(core.Never)
+	s.answering.Lock()
 	close(s.done)
-	s.running.Wait()
+	s.answering.Unlock()
+	s.watching.Wait()
 }
 
-func (s *Store) closing() bool {
+func (s *Store) closing() bool { return isClosed(s.done) }
+
+func isClosed(c <-chan struct{}) bool {
 	select {
-	case <-s.done:
+	case <-c:
 		return true
 	default:
 		return false
 	}
+}
+
+// nextSerial orders an event among the packets.
+func (s *Store) nextSerial() int64 {
+	s.memory.mu.Lock()
+	defer s.memory.mu.Unlock()
+	return s.memory.nextSerial(s.config.Clock.Epoch + int64(s.config.Now()))
 }
 
 // device returns the nth device to try for an object. Its first is where it is
@@ -113,14 +145,19 @@ func (s *Store) device(object uint64, nth int) *device {
 	return s.devices[(object%uint64(len(s.devices))+uint64(nth))%uint64(len(s.devices))]
 }
 
-// writable returns the device to write an object to, or nil if all have failed.
-func (s *Store) writable(object uint64) *device {
+// writable returns the device to write an object to, or nil if all have failed or are behind.
+// None may take more than its share of the backlog. The memory's lock must be held.
+func (s *Store) writable(object uint64) (fallback *device) {
 	for nth := range s.devices {
-		if d := s.device(object, nth); !d.resting.Load() {
+		switch d := s.device(object, nth); {
+		case d.resting.Load() || d.waiting >= s.config.Backlog/int64(len(s.devices)):
+		case !d.writesHang.Load():
 			return d
+		case fallback == nil:
+			fallback = d
 		}
 	}
-	return nil
+	return fallback
 }
 
 // holder returns the first device whose filter has a key, or nil.

@@ -2,6 +2,7 @@ package disk
 
 import (
 	"bytes"
+	"errors"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/bloom"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
@@ -16,11 +17,27 @@ const (
 	refilterPace = 8
 )
 
+// The duties of a sweep.
+const (
+	// evictions says that objects have left the queue.
+	evictions uint32 = 1 << iota
+	// mend says that the index may point to records that are gone.
+	mend
+	// purge says that it may have packets that the ledger voids.
+	purge
+	// compare says that another disk may have older copies of its packets.
+	compare
+)
+
+// owe asks, from any goroutine, for a sweep.
+func (d *device) owe(duties uint32) { d.owed.Or(duties) }
+
 // A sweep goes through the index in order, and removes the chunks whose objects
 // have left the queue. So the queue needs no names, and each page of the index
 // is written once. A deletion frees a fixed share, which makes this a constant
 // cost for each object of like size.
 type sweep struct {
+	duties uint32
 	// next is the first name that has not been passed.
 	next []byte
 	// filter, if not nil, is being filled to replace the volume's.
@@ -35,7 +52,7 @@ func (s *sweep) hasRefiltered(name ndn.Name) bool {
 }
 
 func (v *volume) startSweep() {
-	v.sweep, v.dangling = &sweep{}, false
+	v.sweep = &sweep{duties: v.device.owed.Swap(0)}
 	if keys, misfit := v.filter.Load().Misfit(); misfit {
 		v.sweep.filter = bloom.New(keys)
 	}
@@ -58,8 +75,10 @@ func (v *volume) refilter(written int) (err error) {
 }
 
 func (v *volume) sweepSome() error {
-	s := v.sweep
-	var doomed []ndn.Name
+	v.device.pulse.beat()
+	s, ledger := v.sweep, v.device.store.ledger()
+	duties := s.duties | v.device.owed.Load()
+	var doomed, suspect, shared []ndn.Name
 	var next []byte
 	seen := 0
 	err := v.index.Scan(nil, s.next, func(name ndn.Name, e index.Entry) bool {
@@ -74,6 +93,11 @@ func (v *volume) sweepSome() error {
 		}
 		if !v.queue.Has(a.ObjectID()) || !v.slabs.lost(e).Empty() {
 			doomed = append(doomed, name.Clone())
+		} else if s.duties&purge != 0 && mayBeErased(ledger, a, e.Places()) {
+			suspect = append(suspect, name.Clone())
+		}
+		if duties&compare != 0 && v.device.hasRival(v.keys.chunk(a)) {
+			shared = append(shared, name.Clone())
 		}
 		return true
 	})
@@ -85,20 +109,26 @@ func (v *volume) sweepSome() error {
 			v.filter.Store(s.filter)
 		}
 	}
-	err = v.edit(doomed, func(i int, e index.Entry) index.Entry {
-		if a, _ := chunk.Locate(doomed[i]); !v.queue.Has(a.ObjectID()) {
+	if err = errors.Join(v.outdateOthers(shared), v.removeDoomed(doomed), v.removeVoid(suspect)); err != nil {
+		v.device.owe(s.duties | mend)
+	}
+	v.hasShed = v.hasShed && (v.sweep != nil || v.device.owed.Load()&mend != 0)
+	return err
+}
+
+func (v *volume) removeDoomed(names []ndn.Name) error {
+	return v.edit(names, func(i int, e index.Entry) index.Entry {
+		if a, _ := chunk.Locate(names[i]); !v.queue.Has(a.ObjectID()) {
 			return index.Entry{}
 		}
-		return v.withoutDamaged(doomed[i], e, v.slabs.lost(e))
+		return v.withoutDamaged(names[i], e, v.slabs.lost(e))
 	})
-	v.dangling = v.dangling || err != nil
-	return err
 }
 
 // reprieve is called before a chunk is written. If its object has left the queue
 // but not yet the index, it enters again with all that remains of it.
 func (v *volume) reprieve(name ndn.Name) error {
-	if v.sweep == nil {
+	if v.sweep == nil && v.device.owed.Load()&evictions == 0 {
 		return nil
 	}
 	a, _ := chunk.Locate(name)

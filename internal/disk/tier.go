@@ -31,7 +31,7 @@ func (t *Tier) Find(now core.Time, i *ndn.Interest, ticket core.Ticket) (found c
 	m.mu.Lock()
 	m.release(t.held)
 	if t.held = m.hold(key, place); t.held != nil {
-		found = t.held.at(place)
+		found = asFound(t.held.at(place))
 		found.Streaming, t.held.unasked = t.held.unasked.Has(place), t.held.unasked.Without(chunk.Only(place))
 	} else if !byPrefix {
 		later = s.requestRead(address, key, waiter{ticket, place})
@@ -51,22 +51,33 @@ func (t *Tier) Find(now core.Time, i *ndn.Interest, ticket core.Ticket) (found c
 	return core.Found{}, byPrefix && s.requestSearch(i, address, ticket)
 }
 
-// Offer adds a packet to its chunk, if it is to be kept.
+// Offer adds a packet to its chunk if it is to be kept. Either way, no older one of its name is served again.
 func (t *Tier) Offer(now core.Time, d *ndn.Data, wire []byte) {
 	s := t.store
 	address, place := chunk.Locate(d.Name)
-	if !s.config.Keep.takes(d, address, place) {
-		return
-	}
+	object := address.ObjectID()
+	home := s.device(object, 0)
 	o := offer{
 		Packet: chunk.Packet{Place: place, Wire: wire}, address: address, key: s.keys.chunk(address),
-		whole: wholeChunk(address, d.FinalBlock), device: s.writable(address.ObjectID()), now: now,
+		whole: wholeChunk(address, d.FinalBlock), endless: address.Segmented && d.FinalBlock.Type != ndn.Segment, now: now,
 	}
 	if d.Freshness > 0 {
 		o.FreshUntil = now + min(d.Freshness, core.Never-now)
 	}
-	if o.device == nil || !s.memory.assemble(&o) {
-		s.device(address.ObjectID(), 0).counts.dropped.Add(1)
+	chosen := s.config.Keep.takes(d, address, place)
+	fits := deletequeue.Fits(leastBytes(d, wire, address), home.size.Load())
+
+	s.memory.mu.Lock()
+	defer s.memory.mu.Unlock()
+	if chosen && fits {
+		o.device = s.writable(object)
+	}
+	switch kept := s.assemble(&o); {
+	case kept || !chosen:
+	case fits:
+		home.counts.dropped.Add(1)
+	default:
+		home.counts.declined.Add(1)
 	}
 }
 

@@ -2,7 +2,6 @@ package disk
 
 import (
 	"errors"
-	"os"
 	"sync/atomic"
 	"time"
 
@@ -25,20 +24,25 @@ type volume struct {
 	// filter is nil until the volume is loaded.
 	filter atomic.Pointer[bloom.Filter]
 
-	limits  limits
-	slabs   *slabs
-	queue   *deletequeue.Queue
-	packets int64
-	watcher Watcher
+	limits limits
+	// quota is what the files took when a write failed although there seemed to be room.
+	quota      int64
+	quotaUntil time.Time
+	slabs      *slabs
+	queue      *deletequeue.Queue
+	packets    int64
+	watcher    Watcher
 	// records is room to encode a batch.
 	records []byte
 
 	sweep *sweep
-	// dangling is set when the index may point to records that are gone.
-	dangling bool
+	// hasShed is set while the index may point to slabs that were removed for room.
+	hasShed  bool
 	cleaning *cleaning
 	// scattered lists whole chunks that are in too many pieces.
 	scattered []ndn.Name
+	// giants lists the objects of unknown length that have grown large.
+	giants []uint64
 	// reordered is set when the queue has changed since savedAt.
 	reordered bool
 	savedAt   time.Time
@@ -46,29 +50,9 @@ type volume struct {
 	savedLen int
 }
 
-// limits scales the units of work to the size of a volume, so that the overshoot
-// of each is a small share of it.
-type limits struct {
-	slabBytes int64
-	// batchBytes and batchChunks bound one write. Each chunk may cost the index a new page.
-	batchBytes  int
-	batchChunks int
-	// Cleaning starts at cleanAt bytes of files, and writes wait for it at ceiling.
-	cleanAt, ceiling int64
-}
-
-func limitsFor(size int64) limits {
-	return limits{
-		slabBytes:   min(size/64, 256<<20),
-		batchBytes:  int(min(size/128, 4<<20)),
-		batchChunks: int(min(max(size/128/blockSize, 2), 8192)),
-		cleanAt:     size + size/50, ceiling: size + size/25,
-	}
-}
-
 // live is what the volume would take without any dead records.
 func (v *volume) live() int64 {
-	return v.queue.Bytes() + v.index.Size() + orderSize(v.queue.Len())
+	return v.queue.Bytes() + v.index.Size() + orderSize(v.queue.Len()) + v.dir.ledgerBytes
 }
 
 // used is what its files take.
@@ -83,6 +67,7 @@ func (v *volume) edit(names []ndn.Name, change func(i int, e index.Entry) index.
 	if len(names) == 0 {
 		return nil
 	}
+	v.device.pulse.beat()
 	before, after := make([]index.Entry, len(names)), make([]index.Entry, len(names))
 	err := v.index.Update(names, func(i int, e index.Entry) index.Entry {
 		before[i], after[i] = e, change(i, e)
@@ -97,6 +82,36 @@ func (v *volume) edit(names []ndn.Name, change func(i int, e index.Entry) index.
 	v.reordered = true
 	v.publish()
 	return nil
+}
+
+// replace is edit for packets that no rebuilt index may bring back: it also strikes them in their records.
+func (v *volume) replace(names []ndn.Name, change func(i int, e index.Entry) index.Entry) error {
+	var losses []addition
+	err := v.edit(names, func(i int, before index.Entry) index.Entry {
+		after := change(i, before)
+		for _, piece := range before.Pieces {
+			if piece.Places = piece.Places.Without(after.PlacesIn(piece)); !piece.Places.Empty() {
+				losses = append(losses, addition{name: names[i], piece: piece})
+			}
+		}
+		return after
+	})
+	for i := 0; err == nil && i < len(losses); i++ {
+		err = v.strike(losses[i].name, losses[i].piece)
+	}
+	return err
+}
+
+func (v *volume) strike(name ndn.Name, piece index.Piece) error {
+	v.device.pulse.beat()
+	p := v.pieces.pool.get(chunk.Address{}, 0)
+	defer v.pieces.pool.put(p)
+	header, err := v.pieces.readHeader(p, name, piece)
+	if header == nil {
+		return err
+	}
+	patch, at := header.Strike(piece.Places)
+	return v.dir.Overwrite(slabName(piece.Slab), patch, piece.Offset+at)
 }
 
 // apply brings the tables in memory up to date with the change of one entry.
@@ -115,7 +130,7 @@ func (v *volume) apply(filter *bloom.Filter, name ndn.Name, before, after index.
 		}
 	}
 	if lost := had.Without(has); !lost.Empty() {
-		v.device.store.memory.forget(v.keys.chunk(a), lost)
+		v.device.store.memory.forget(v.device, v.keys.chunk(a), lost)
 	}
 	if v.watcher != nil {
 		tell(v.watcher.Lost, a, had.Without(has))
@@ -133,18 +148,26 @@ func (v *volume) count(filter *bloom.Filter, a chunk.Address, present bool) {
 	}
 }
 
+// check returns what keeps the volume from being used any further.
+func (v *volume) check() error {
+	if v.device.store.ledger().Horizon() > v.dir.heard {
+		return errBehind
+	}
+	return errors.Join(v.dir.checkPresent(), v.index.Probe())
+}
+
 // close releases the volume. After a clean stop, whose cause is nil, it leaves nothing half done.
 func (v *volume) close(cause error) (err error) {
 	defer v.dir.release()
 	switch {
 	case cause == nil:
-		for v.sweep != nil && err == nil {
+		for v.sweep != nil && v.sweep.duties&evictions != 0 && err == nil {
 			err = v.sweepSome()
 		}
 		v.hearTouches()
-		err = errors.Join(err, v.saveOrder())
+		err = errors.Join(err, v.keepLedger(), v.saveOrder())
 	case errors.Is(cause, index.ErrDamaged):
-		err = errors.Join(v.saveOrder(), os.Remove(v.dir.file(indexFile)))
+		err = errors.Join(v.saveOrder(), v.dir.Remove(indexFile))
 	}
-	return errors.Join(err, v.slabs.closeActive(), v.index.Close())
+	return errors.Join(err, v.index.Close())
 }

@@ -29,6 +29,7 @@ func (s *Store) Watch(w Watcher) { s.watcher.Store(&w) }
 func (v *volume) watch(w Watcher) error {
 	v.watcher = w
 	return v.index.Scan(nil, nil, func(name ndn.Name, e index.Entry) bool {
+		v.device.pulse.beat()
 		a, _ := chunk.Locate(name)
 		tell(w.Gained, a, e.Places())
 		return !v.device.store.closing()

@@ -42,12 +42,13 @@ func (l limits) fitting(packets []chunk.Packet) (count int) {
 func (v *volume) write(parts []*part) (left []*part, err error) {
 	v.hearTouches()
 	var b batch
-	settled := 0
+	settled, admit := 0, func() error { return v.admit(&b) }
 	for i, p := range parts {
 		name := p.address.Name(0)
+		v.noteGiant(p)
 		for packets := p.packets; len(packets) > 0; {
 			if v.limits.filledBy(&b) {
-				if err := v.admit(&b); err != nil {
+				if err := v.insist(admit); err != nil {
 					return parts[settled:], err
 				}
 				v.device.store.memory.settle(parts[settled:i], true)
@@ -58,7 +59,7 @@ func (v *volume) write(parts []*part) (left []*part, err error) {
 			packets = packets[count:]
 		}
 	}
-	if err := v.admit(&b); err != nil {
+	if err := v.insist(admit); err != nil {
 		return parts[settled:], err
 	}
 	v.device.store.memory.settle(parts[settled:], true)
@@ -77,17 +78,17 @@ func (v *volume) admit(b *batch) (err error) {
 			return err
 		}
 	}
-	if err := v.store(b); err != nil {
+	if err := v.store(b, v.replace); err != nil {
 		return err
 	}
-	if v.sweep == nil && v.live() > v.device.size && v.queue.Len() > 0 {
+	if v.sweep == nil && v.live() > v.limits.size && v.queue.Len() > 0 {
 		return v.evict()
 	}
 	return v.refilter(len(b.drafts))
 }
 
-// store appends a batch to a slab, and only then tells the index.
-func (v *volume) store(b *batch) error {
+// store appends a batch to a slab, and only then tells the index, through [volume.edit] or [volume.replace].
+func (v *volume) store(b *batch, tell func([]ndn.Name, func(int, index.Entry) index.Entry) error) error {
 	if len(b.drafts) == 0 {
 		return nil
 	}
@@ -99,6 +100,7 @@ func (v *volume) store(b *batch) error {
 		a.piece.Length = int64(len(v.records)) - a.piece.Offset
 		for _, p := range d.packets {
 			a.piece.Places, a.freshUntil = a.piece.Places.With(chunk.Only(p.Place)), max(a.freshUntil, p.FreshUntil)
+			v.index.Serial = max(v.index.Serial, p.Serial)
 		}
 		additions[i] = a
 	}
@@ -108,7 +110,7 @@ func (v *volume) store(b *batch) error {
 	}
 	v.device.counts.writes.Add(1)
 	v.device.counts.writtenBytes.Add(int64(len(v.records)))
-	return v.edit(sortByName(additions), func(i int, before index.Entry) index.Entry {
+	return tell(sortByName(additions), func(i int, before index.Entry) index.Entry {
 		a := &additions[i]
 		a.piece.Slab, a.piece.Offset = slab, offset+a.piece.Offset
 		e := a.to(before, v.config.Clock)
@@ -130,5 +132,5 @@ func (v *volume) gather() error {
 	v.load(p, chunk.Every())
 	var b batch
 	b.add(name, p.packets)
-	return v.store(&b)
+	return v.store(&b, v.replace)
 }

@@ -129,13 +129,17 @@ func (s *Service) eraseCache(c *command) (*control.Parameters, error) {
 	limit := int(min(wanted, maxErase))
 	var fromDisk, fromMemory int
 	var moreOnDisk, moreInMemory bool
+	var err error
 	if s.disk != nil {
-		var err error
-		if fromDisk, moreOnDisk, err = s.disk.Erase(c.Name, limit); err != nil {
-			return nil, err
-		}
+		fromDisk, moreOnDisk, err = s.disk.Erase(c.Name, limit)
 	}
-	s.engine.Control(func(r *core.Router, _ core.Time) { fromMemory, moreInMemory = r.EraseCached(c.Name, limit) })
+	// No client goes on after a failure, so this command must leave nothing to be served.
+	for again := true; again; again = err != nil && moreInMemory {
+		s.engine.Control(func(r *core.Router, _ core.Time) { fromMemory, moreInMemory = r.EraseCached(c.Name, limit) })
+	}
+	if err != nil {
+		return nil, err
+	}
 	body := &control.Parameters{Name: c.Name, Count: new(uint64(max(fromDisk, fromMemory)))}
 	if wanted > maxErase && (moreOnDisk || moreInMemory) {
 		body.Capacity = new(uint64(maxErase))

@@ -52,12 +52,20 @@ func SegmentNumber(c ndn.Component) (segment uint64, ok bool) {
 // Name returns a copy of the name at a place. That of place 0 is the chunk's own name.
 func (a Address) Name(place int) ndn.Name {
 	const longestSegment = 10
-	name := append(make(ndn.Name, 0, len(a.Object)+longestSegment), a.Object...)
+	return a.AppendName(make(ndn.Name, 0, len(a.Object)+longestSegment), place)
+}
+
+// AppendName appends the name at a place.
+func (a Address) AppendName(dst ndn.Name, place int) ndn.Name {
+	name := append(dst, a.Object...)
 	if a.Segmented {
 		return tlv.AppendNumber(name, uint32(ndn.Segment), a.First+uint64(place))
 	}
 	return name
 }
+
+// Clone returns an address that is no view.
+func (a Address) Clone() Address { return Address{a.Object.Clone(), a.Segmented, a.First} }
 
 // ObjectID is the same for all chunks of an object, in every process.
 func (a Address) ObjectID() uint64 {

@@ -76,7 +76,7 @@ func TestManagementAndCheckCoverTheDisk(t *testing.T) {
 	}
 	d.end(syscall.SIGTERM)
 
-	run("ok, format 1, 1 object, 700 packets", true, "disk", "check", d.dir)
+	run("ok, format 2, 1 object, 700 packets", true, "disk", "check", d.dir)
 	must(t, os.Truncate(filepath.Join(d.dir, "slab-00000001.ndnc"), 1000))
 	run("700 packets will be fetched again", false, "disk", "check", d.dir)
 	run("does not exist", false, "disk", "check", d.dir+"2")

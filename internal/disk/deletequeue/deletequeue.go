@@ -33,6 +33,9 @@ func Promotes(segment uint64, every int) bool {
 	return segment == 0 || every > 0 && segment%uint64(every) == 0
 }
 
+// Fits reports whether an object is small enough for a disk. A larger one would only flush the others, and then itself.
+func Fits(object float64, disk int64) bool { return object <= 0.95*float64(disk) }
+
 // A Queue knows objects by an ID and their size. It is not safe for concurrent use.
 type Queue struct {
 	nodes pool.Pool[node]
@@ -69,6 +72,9 @@ func (q *Queue) Bytes() int64 { return q.bytes }
 
 // Has reports whether an object is in the queue.
 func (q *Queue) Has(id uint64) bool { return q.find(id) != 0 }
+
+// Size returns the bytes of an object, or 0 if it is not in the queue.
+func (q *Queue) Size(id uint64) int64 { return q.at(q.find(id)).size() }
 
 // Grow adds bytes, which may be negative, to the size of an object. An unknown
 // object enters the queue, and one that is left without bytes leaves it.

@@ -14,6 +14,7 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/files"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
@@ -26,6 +27,8 @@ const (
 	entryBytes = 128
 	// compactBatch bounds the bytes that Shrink holds in memory.
 	compactBatch = 4 << 20
+	// serialBound keeps a damaged serial, which has no checksum, far from overflowing.
+	serialBound = 1 << 62
 )
 
 // ErrDamaged means that the file is of no more use, and must be built anew.
@@ -35,7 +38,8 @@ func damaged(how string) error { return fmt.Errorf("%w: %s", ErrDamaged, how) }
 
 // An Index may be read by many goroutines while one changes it.
 type Index struct {
-	path string
+	dir  *files.Dir
+	name string
 	// swap is held to replace or close db.
 	swap sync.RWMutex
 	db   *bolt.DB
@@ -43,16 +47,18 @@ type Index struct {
 
 	size    atomic.Int64
 	entries int
+	// Serial is the highest that the caller has seen. Each update stores it.
+	Serial int64
 	// mapped estimates the bytes that were mapped since the last release.
 	mapped atomic.Int64
 }
 
-// Create starts an empty index, in place of any file at path.
-func Create(path string) (*Index, error) {
-	if err := os.WriteFile(path, nil, 0o600); err != nil {
+// Create starts an empty index, in place of any file of that name.
+func Create(dir *files.Dir, name string) (*Index, error) {
+	if err := dir.WriteFile(name, nil); err != nil {
 		return nil, err
 	}
-	x := &Index{path: path}
+	x := &Index{dir: dir, name: name}
 	if err := x.open(false); err != nil {
 		return nil, err
 	}
@@ -67,14 +73,21 @@ func Create(path string) (*Index, error) {
 }
 
 // Open verifies the structure of an index and opens it. A missing file counts as damaged.
-func Open(path string, readOnly bool) (*Index, error) {
-	entries, err := verify(path)
+func Open(dir *files.Dir, name string, readOnly bool) (*Index, error) {
+	entries, err := verify(dir, name)
 	if err != nil {
 		return nil, err
 	}
-	x := &Index{path: path, entries: entries}
+	x := &Index{dir: dir, name: name, entries: entries}
 	if err := x.open(readOnly); err != nil {
 		return nil, err
+	}
+	err = x.view(func(b *bolt.Bucket) error {
+		x.Serial = int64(b.Sequence() % serialBound)
+		return nil
+	})
+	if err != nil {
+		return nil, errors.Join(err, x.Close())
 	}
 	return x, nil
 }
@@ -82,10 +95,10 @@ func Open(path string, readOnly bool) (*Index, error) {
 // open leaves syncing to the kernel: what was written survives the process, and
 // what a power cut tears is found by verify.
 func (x *Index) open(readOnly bool) (err error) {
-	x.db, err = bolt.Open(x.path, 0o600, &bolt.Options{
+	x.db, err = bolt.Open(x.name, 0o600, &bolt.Options{
 		ReadOnly: readOnly, Timeout: time.Second, PageSize: pageSize, NoSync: true, NoGrowSync: true,
-		OpenFile: func(path string, flag int, mode os.FileMode) (file *os.File, err error) {
-			x.file, err = os.OpenFile(path, flag, mode)
+		OpenFile: func(name string, flag int, _ os.FileMode) (file *os.File, err error) {
+			x.file, err = x.dir.OpenFile(name, flag)
 			return x.file, err
 		},
 	})
@@ -131,6 +144,13 @@ func (x *Index) Size() int64 { return x.size.Load() }
 // Unused returns how much of the file [Index.Shrink] would give back.
 func (x *Index) Unused() int64 { return int64(x.db.Stats().FreeAlloc) }
 
+func (x *Index) view(f func(*bolt.Bucket) error) error {
+	if err := x.dir.Allow(files.Read, x.name, 0); err != nil {
+		return err
+	}
+	return x.transact((*bolt.DB).View, f)
+}
+
 func (x *Index) transact(how func(*bolt.DB, func(*bolt.Tx) error) error, f func(*bolt.Bucket) error) (err error) {
 	x.swap.RLock()
 	defer x.swap.RUnlock()
@@ -152,7 +172,7 @@ func (x *Index) transact(how func(*bolt.DB, func(*bolt.Tx) error) error, f func(
 
 // Get returns the entry of the named chunk.
 func (x *Index) Get(name ndn.Name) (e Entry, err error) {
-	err = x.transact((*bolt.DB).View, func(b *bolt.Bucket) error {
+	err = x.view(func(b *bolt.Bucket) error {
 		defer x.touch(b, faultBytes)
 		return e.decode(name, b.Get(name))
 	})
@@ -166,7 +186,7 @@ func (x *Index) Scan(prefix, from []byte, visit func(ndn.Name, Entry) bool) erro
 	if bytes.Compare(from, prefix) < 0 {
 		from = prefix
 	}
-	return x.transact((*bolt.DB).View, func(b *bolt.Bucket) error {
+	return x.view(func(b *bolt.Bucket) error {
 		var e Entry
 		cursor := b.Cursor()
 		defer x.touch(b, faultBytes)
@@ -183,6 +203,9 @@ func (x *Index) Scan(prefix, from []byte, visit func(ndn.Name, Entry) bool) erro
 // Update replaces the entry of each names[i] by what edit makes of it, all or
 // none. It is fastest if the names ascend.
 func (x *Index) Update(names []ndn.Name, edit func(i int, e Entry) Entry) error {
+	if err := x.dir.Allow(files.Write, x.name, pageSize); err != nil {
+		return err
+	}
 	err := x.transact((*bolt.DB).Update, func(b *bolt.Bucket) error {
 		x.mapped.Add(int64(len(names)) * faultBytes)
 		for i, name := range names {
@@ -200,7 +223,7 @@ func (x *Index) Update(names []ndn.Name, edit func(i int, e Entry) Entry) error 
 				return err
 			}
 		}
-		return nil
+		return b.SetSequence(uint64(x.Serial))
 	})
 	if err != nil {
 		return err
@@ -219,27 +242,32 @@ func (x *Index) touch(b *bolt.Bucket, bytes int64) {
 
 // Probe reports whether the file can still be read.
 func (x *Index) Probe() error {
-	return x.transact((*bolt.DB).View, func(b *bolt.Bucket) error {
+	return x.view(func(b *bolt.Bucket) error {
 		x.touch(b, faultBytes)
 		return nil
 	})
 }
 
-// Shrink rewrites the index without its unused pages, by way of the file at
+// Shrink rewrites the index without its unused pages, by way of the file
 // scratch. Reading goes on meanwhile.
 func (x *Index) Shrink(scratch string) error {
-	defer os.Remove(scratch)
-	smaller, err := bolt.Open(scratch, 0o600, &bolt.Options{PageSize: pageSize, NoSync: true, NoGrowSync: true})
+	defer func() { _ = x.dir.Remove(scratch) }() // The next start tries again.
+	smaller, err := bolt.Open(scratch, 0o600, &bolt.Options{
+		PageSize: pageSize, NoSync: true, NoGrowSync: true,
+		OpenFile: func(name string, flag int, _ os.FileMode) (*os.File, error) {
+			return x.dir.OpenFile(name, flag|os.O_TRUNC)
+		},
+	})
 	if err != nil {
 		return err
 	}
-	err = x.transact((*bolt.DB).View, func(*bolt.Bucket) error { return bolt.Compact(smaller, x.db, compactBatch) })
+	err = x.view(func(*bolt.Bucket) error { return bolt.Compact(smaller, x.db, compactBatch) })
 	if err := errors.Join(err, smaller.Close()); err != nil {
 		return err
 	}
 	x.swap.Lock()
 	defer x.swap.Unlock()
-	if err := errors.Join(x.db.Close(), os.Rename(scratch, x.path), x.open(false)); err != nil {
+	if err := errors.Join(x.db.Close(), x.dir.Rename(scratch, x.name), x.open(false)); err != nil {
 		return damaged(err.Error())
 	}
 	return nil

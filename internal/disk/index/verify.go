@@ -8,6 +8,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/files"
 )
 
 // bbolt trusts its file: one flipped bit in a page number can send it round in
@@ -49,8 +51,8 @@ func u64(b []byte) uint64 { return binary.LittleEndian.Uint64(b) }
 
 // verify checks that the file is a tree of ordered keys whose pages are neither
 // shared nor free, and counts the entries.
-func verify(path string) (entries int, err error) {
-	file, err := os.Open(path)
+func verify(dir *files.Dir, name string) (entries int, err error) {
+	file, err := dir.OpenFile(name, os.O_RDONLY)
 	if errors.Is(err, fs.ErrNotExist) {
 		return 0, damaged("the file is missing")
 	} else if err != nil {

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/files"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
@@ -20,10 +21,18 @@ func must(t *testing.T, err error) {
 	}
 }
 
+func newDir(t *testing.T) (dir *files.Dir, indexPath string) {
+	path := t.TempDir()
+	dir, err := files.System{}.Open(path)
+	must(t, err)
+	t.Cleanup(func() { dir.Close() })
+	return dir, filepath.Join(path, "index")
+}
+
 func TestAWrongCountOnAPageHidesNoEntry(t *testing.T) {
 	const entries, countAt = 300, 10
-	path := filepath.Join(t.TempDir(), "index")
-	x, err := Create(path)
+	dir, path := newDir(t)
+	x, err := Create(dir, "index")
 	must(t, err)
 	var names []ndn.Name
 	for i := range entries {
@@ -33,7 +42,7 @@ func TestAWrongCountOnAPageHidesNoEntry(t *testing.T) {
 	must(t, x.Close())
 	sound, err := os.ReadFile(path)
 	must(t, err)
-	if found, err := verify(path); found != entries {
+	if found, err := verify(dir, "index"); found != entries {
 		t.Fatalf("the sound file has %d entries; error %v", found, err)
 	}
 	for page := 0; page < len(sound); page += pageSize {
@@ -41,7 +50,7 @@ func TestAWrongCountOnAPageHidesNoEntry(t *testing.T) {
 			harmed := slices.Clone(sound)
 			harmed[page+countAt] = count
 			must(t, os.WriteFile(path, harmed, 0o600))
-			if found, err := verify(path); found != entries && !errors.Is(err, ErrDamaged) {
+			if found, err := verify(dir, "index"); found != entries && !errors.Is(err, ErrDamaged) {
 				t.Errorf("page %d with the count %d: %d entries, and the error %v", page/pageSize, count, found, err)
 			}
 		}
@@ -49,8 +58,9 @@ func TestAWrongCountOnAPageHidesNoEntry(t *testing.T) {
 }
 
 func TestAnIndexThatGrowsAndEmptiesIsNeverCalledDamaged(t *testing.T) {
-	path, random := filepath.Join(t.TempDir(), "index"), rand.New(rand.NewPCG(1, 2))
-	x, err := Create(path)
+	dir, _ := newDir(t)
+	random := rand.New(rand.NewPCG(1, 2))
+	x, err := Create(dir, "index")
 	must(t, err)
 	defer x.Close()
 	held := map[int]bool{}
@@ -73,9 +83,9 @@ func TestAnIndexThatGrowsAndEmptiesIsNeverCalledDamaged(t *testing.T) {
 			return e
 		}))
 		if round%7 == 0 {
-			must(t, x.Shrink(path+"-new"))
+			must(t, x.Shrink("index-new"))
 		}
-		if found, err := verify(path); err != nil || found != len(held) {
+		if found, err := verify(dir, "index"); err != nil || found != len(held) {
 			t.Fatalf("round %d: %d of %d entries, and the error %v", round, found, len(held), err)
 		}
 	}
