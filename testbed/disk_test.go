@@ -22,10 +22,11 @@ func TestASmallerDeletionRatioKeepsMoreOfTheWebWorkload(t *testing.T) {
 	}
 	var text bytes.Buffer
 	var rows []struct {
-		Size    string  `json:"disk_size"`
-		Known   float64 `json:"known_hit_ratio"`
-		Popular float64 `json:"class_00_hit_ratio"`
-		Rare    float64 `json:"class_19_hit_ratio"`
+		Size      string  `json:"disk_size"`
+		Known     float64 `json:"known_hit_ratio"`
+		Popular   float64 `json:"class_00_hit_ratio"`
+		Deletions float64 `json:"disk_deletions"`
+		Rare      float64 `json:"class_19_hit_ratio"`
 	}
 	if err := results.WriteJSON(&text); err != nil {
 		t.Fatal(err)
@@ -35,6 +36,13 @@ func TestASmallerDeletionRatioKeepsMoreOfTheWebWorkload(t *testing.T) {
 	}
 	if r := rows[0]; r.Size != "2GB" || r.Known < 0.6 || r.Known > 0.67 || r.Known < rows[1].Known+0.02 || r.Popular < 0.9 || r.Rare > 0.5 {
 		t.Errorf("%+v", rows)
+	}
+	if often := rows[0].Deletions / rows[1].Deletions; often < 1.7 || often > 2 {
+		t.Errorf("freeing a quarter takes %v times the deletions of freeing half", often)
+	}
+	dir := t.TempDir()
+	if err := results.Save(dir); err != nil || !bytes.Contains(read(t, dir, "figure5.svg"), []byte("Popularity class")) || len(read(t, dir, "figure6.svg")) == 0 {
+		t.Errorf("the paper's figures are missing: %v", err)
 	}
 }
 

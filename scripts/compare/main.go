@@ -3,7 +3,7 @@
 // Command compare measures ndnd-cached, the kernel's limit, and whichever of nfd
 // and ndnd are on PATH, in turn, and prints the ratios. docs/performance.md has the method.
 //
-//	go run ./scripts/compare [-rounds N] [-duration 2s] [peers|offload|policies|scale]...
+//	go run ./scripts/compare [-rounds N] [-duration 2s] [peers|offload|policies|scale|sizes]...
 //
 // It runs in a network namespace of its own that has only loopback, with the
 // forwarder pinned to one core and the load to another.

@@ -82,9 +82,20 @@ func (l *lab) scaleHeats() (heats []heat) {
 	return heats
 }
 
+// sizeHeats are Figure 11 of Zeng, Ni and Han: forwarding alone, by the size of a packet.
+func (l *lab) sizeHeats() []heat {
+	var h heat
+	for _, payload := range []int{64, 256, 512, 1024, 1400, 4096, 8000} {
+		test := testNamed("misses", capacity)
+		test.Payload = payload
+		h = append(h, entrant{l.ours(fmt.Sprint(payload, " bytes"), "--policy", "none"), test})
+	}
+	return []heat{h}
+}
+
 func (l *lab) runSuites(ctx context.Context, names []string) error {
 	suites := map[string]func() []heat{
-		"peers": l.peerHeats, "offload": l.offloadHeats, "policies": l.policyHeats, "scale": l.scaleHeats,
+		"peers": l.peerHeats, "offload": l.offloadHeats, "policies": l.policyHeats, "scale": l.scaleHeats, "sizes": l.sizeHeats,
 	}
 	if len(names) == 0 {
 		names = []string{"peers"}

@@ -74,6 +74,8 @@ func describe(axes []axis, c result.Combination) string {
 	for _, a := range axes {
 		switch v := a.shown(c); {
 		case v == "":
+		case a.name == "deletion_ratio":
+			parts = append(parts, "frees "+v)
 		case a.numeric:
 			parts = append(parts, a.name+" "+v)
 		default:

@@ -76,7 +76,7 @@ func figures(set *result.Set) []figure {
 	if all == nil {
 		all = p.comparisons()
 	}
-	return slices.DeleteFunc(append(all, p.courses()...), func(f figure) bool { return len(f.panels) == 0 })
+	return slices.DeleteFunc(slices.Concat(all, p.persistence(), p.courses()), func(f figure) bool { return len(f.panels) == 0 })
 }
 
 func (p composer) comparisons() (all []figure) {
@@ -188,8 +188,11 @@ func (p composer) arrange(f figure, samples []sample, facet []axis) figure {
 	cut := len(panels) > maxPanels
 	for i, own := range panels[:min(len(panels), maxPanels)] {
 		var current panel
-		if len(facet) > 0 {
-			current.title = fmt.Sprintf("(%c) %s", 'a'+i, strings.Replace(describe(facet, own[0].Combination), " ", " = ", 1))
+		if title := describe(facet, own[0].Combination); title != "" {
+			if facet[0].numeric {
+				title = strings.Replace(title, " ", " = ", 1)
+			}
+			current.title = fmt.Sprintf("(%c) %s", 'a'+i, title)
 		}
 		lines := groupBy(own, func(s sample) string { return describe(p.naming, s.Combination) })
 		cut = cut || len(lines) > maxSeries

@@ -20,37 +20,43 @@ const Page = "report.html"
 // of figure, every plot as SVG and PDF, topology.svg, and [Page]. The numbers
 // come first, so that they survive a failure in drawing.
 func Write(dir string, set *result.Set) error {
-	save := func(name string, write func(io.Writer) error) error {
-		var content bytes.Buffer
-		if err := write(&content); err != nil {
-			return fmt.Errorf("%s: %w", name, err)
-		}
-		return os.WriteFile(filepath.Join(dir, name), content.Bytes(), 0o666)
-	}
-	if err := save("results.json", func(w io.Writer) error { return JSON(w, set) }); err != nil {
+	if err := save(dir, "results.json", func(w io.Writer) error { return JSON(w, set) }); err != nil {
 		return err
 	}
 	for _, s := range sheets(set) {
-		if err := save(s.name, s.write); err != nil {
+		if err := save(dir, s.name, s.write); err != nil {
 			return err
 		}
 	}
 	p := newPage(set)
 	for _, f := range figures(set) {
-		svg, err := f.svg()
+		svg, err := f.save(dir)
 		if err != nil {
-			return fmt.Errorf("%s: %w", f.name, err)
-		}
-		if err := os.WriteFile(filepath.Join(dir, f.name+".svg"), svg, 0o666); err != nil {
-			return err
-		}
-		if err := save(f.name+".pdf", f.writePDF); err != nil {
 			return err
 		}
 		p.addFigure(f, svg)
 	}
-	if err := save("topology.svg", p.writeMap); err != nil {
+	if err := save(dir, "topology.svg", p.writeMap); err != nil {
 		return err
 	}
-	return save(Page, p.write)
+	return save(dir, Page, p.write)
+}
+
+func save(dir, name string, write func(io.Writer) error) error {
+	var content bytes.Buffer
+	if err := write(&content); err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	return os.WriteFile(filepath.Join(dir, name), content.Bytes(), 0o666)
+}
+
+// save writes the figure as SVG and PDF, and returns the first.
+func (f figure) save(dir string) (svg []byte, err error) {
+	if svg, err = f.svg(); err != nil {
+		return nil, fmt.Errorf("%s: %w", f.name, err)
+	}
+	if err := os.WriteFile(filepath.Join(dir, f.name+".svg"), svg, 0o666); err != nil {
+		return nil, err
+	}
+	return svg, save(dir, f.name+".pdf", f.writePDF)
 }

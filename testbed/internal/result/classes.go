@@ -5,6 +5,9 @@ import (
 	"strings"
 )
 
+// DiskDeletions counts the times that a full disk freed its share, on all routers together.
+const DiskDeletions Metric = "disk_deletions"
+
 // KnownHitRatio is the hit ratio of a preset's requests for files that existed before.
 const KnownHitRatio Metric = "known_hit_ratio"
 

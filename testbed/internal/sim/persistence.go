@@ -1,14 +1,30 @@
 package sim
 
 import (
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/simdisk"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/traffic"
 )
 
 func (s *simulation) attachPersistence() error {
+	var disks []*simdisk.Disk
 	catalogue := traffic.NewCatalogue(s.trial)
 	for node, settings := range s.trial.Disks() {
-		s.routers[node].worker.SetTier(simdisk.New(settings, catalogue))
+		disk := simdisk.New(settings, catalogue)
+		s.routers[node].worker.SetTier(disk)
+		disks = append(disks, disk)
 	}
+	s.hosts.Observe(traffic.Observer{
+		Begin: func() {
+			for _, disk := range disks {
+				disk.Deletions = 0
+			}
+		},
+		Report: func(run *result.Run) {
+			for _, disk := range disks {
+				run.Metrics[result.DiskDeletions] += float64(disk.Deletions)
+			}
+		},
+	})
 	return nil
 }

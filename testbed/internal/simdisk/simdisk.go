@@ -21,6 +21,9 @@ type Catalogue interface {
 
 // A Disk is a [core.Tier] for the packets of a catalogue, which are never fresh.
 type Disk struct {
+	// Deletions counts the times that it was full.
+	Deletions int
+
 	settings  config.Disk
 	catalogue Catalogue
 	queue     *deletequeue.Queue
@@ -58,6 +61,7 @@ func (d *Disk) Offer(_ core.Time, data *ndn.Data, wire []byte) {
 	d.queue.Grow(id, d.catalogue.Weight(data.Name, wire))
 
 	if size := int64(d.settings.Size); d.queue.Bytes() > size {
+		d.Deletions++
 		keep := int64((1 - d.settings.DeletionRatio) * float64(size))
 		d.queue.Free(d.queue.Bytes()-keep, func(id uint64) { delete(d.objects, id) })
 	}
