@@ -15,14 +15,17 @@ const module = "github.com/ndnd-cached/ndnd-cached/"
 
 // folders is the order of docs/architecture.md. A folder may import itself and those before it.
 var folders = []string{
-	"internal/version", "internal/tlv", "internal/input", "ndn", "tags", "internal/table", "metacache", "policy",
-	"internal/core", "internal/wire", "internal/netio", "internal/disk", "internal/resolve", "internal/config", "internal/client",
+	"internal/version", "internal/tlv", "internal/input", "ndn", "tags", "internal/table", "metacache", "policy", "strategy",
+	"internal/core", "strategy/strategytest", "internal/wire", "internal/netio", "internal/disk", "internal/resolve", "internal/config", "internal/client",
 	"internal/testenv", "fw", "nrs", "testbed", "cli", "cmd", "scripts", "examples", "interop",
 }
 
 // place returns the position of a package's folder, which must have one.
 func place(t *testing.T, pkg string) int {
-	i := slices.IndexFunc(folders, func(folder string) bool { return strings.HasPrefix(pkg+"/", folder+"/") })
+	i := slices.Index(folders, pkg)
+	if i < 0 {
+		i = slices.IndexFunc(folders, func(folder string) bool { return strings.HasPrefix(pkg+"/", folder+"/") })
+	}
 	if i < 0 {
 		t.Errorf("%s is in no folder of the architecture", pkg)
 	}

@@ -17,6 +17,8 @@ type Frame struct {
 	PitToken []byte
 	// Tags holds the encoded caching tags, for package tags to read.
 	Tags []byte
+	// Announcement is a prefix announcement, itself an encoded Data, that travels with a Data.
+	Announcement []byte
 
 	// Sequence is sent when FragCount is above 1.
 	Sequence             uint64
@@ -30,6 +32,8 @@ type Frame struct {
 	HasTxSequence bool
 	Nack          NackReason
 	NoCache       bool
+	// NonDiscovery marks an Interest that self-learning must not flood.
+	NonDiscovery bool
 }
 
 // NackReason says why an Interest is returned. Lower values are milder.
@@ -155,6 +159,10 @@ func (f *Frame) parseHeader(typ uint32, value []byte) (err error) {
 	case tlv.TxSequence:
 		f.TxSequence, err = tlv.Number(value)
 		f.HasTxSequence = true
+	case tlv.NonDiscovery:
+		f.NonDiscovery = true
+	case tlv.PrefixAnnouncement:
+		f.Announcement = value
 	default:
 		if typ < 800 || typ > 959 || typ%4 != 0 {
 			err = errUnknownHeader
@@ -228,6 +236,12 @@ func (f *Frame) appendFields(dst []byte) []byte {
 	}
 	if f.CongestionMark != 0 {
 		dst = tlv.AppendNumber(dst, tlv.CongestionMark, f.CongestionMark)
+	}
+	if f.NonDiscovery {
+		dst = tlv.AppendHeader(dst, tlv.NonDiscovery, 0)
+	}
+	if len(f.Announcement) > 0 {
+		dst = tlv.Append(dst, tlv.PrefixAnnouncement, f.Announcement)
 	}
 	return append(dst, f.Tags...)
 }

@@ -77,7 +77,7 @@ func TestAFaultNamesItsLineKeyAndRemedy(t *testing.T) {
 		{route + "uri = 'udp://192.0.2.1'\n" + route + "uri = 'upd://192.0.2.1'", ":6: route.uri", "udp4"},
 		{route + "uri = 'udp4://[::1]:6363'", ":3: route.uri", "IPv6 address"},
 		{route + "uri = 'ether://[02:00:00:00:00:01]'", ":1: route", "needs a device"},
-		{"[[strategy]]\nprefix = '/a'\nname = 'asf'", ":3: strategy.name", "best-route, multicast"},
+		{"[[strategy]]\nprefix = '/a'\nname = 'ncc'", ":3: strategy.name", "best-route, multicast"},
 	} {
 		_, _, err := load(t, c.text)
 		if got := fmt.Sprint(err); !strings.Contains(got, "edge.toml"+c.where) || !strings.Contains(got, c.what) {

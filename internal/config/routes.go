@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
+	"github.com/ndnd-cached/ndnd-cached/strategy"
 )
 
 // A Route sends the Interests under a prefix to a peer, over a permanent face.
@@ -33,18 +33,19 @@ func ParseRoute(text string) (Route, error) {
 // A Strategy chooses the forwarding strategy under a prefix.
 type Strategy struct {
 	Prefix ndn.Name `toml:"prefix"`
-	Name   string   `toml:"name"`
+	// Name is what [strategy.Choose] reads, and so may have parameters.
+	Name string `toml:"name"`
 }
 
-// Core returns the strategy of settings that passed [Daemon.Check].
-func (s Strategy) Core() core.Strategy { return core.Strategies()[s.index(new(checker), "")] }
+type named interface{ Name() string }
 
-func (s Strategy) index(c *checker, key string) int {
-	var names []string
-	for _, strategy := range core.Strategies() {
-		names = append(names, strategy.Name())
-	}
-	return oneOf(c, key, s.Name, names...)
+// Core returns the strategy of settings that passed [Daemon.Check].
+func (s Strategy) Core() named { return StrategyChoice(s) } //nolint:revive // Only its name is promised.
+
+// StrategyChoice returns the strategy of settings that passed [Daemon.Check].
+func StrategyChoice(s Strategy) strategy.Choice {
+	choice, _ := strategy.Choose(s.Name)
+	return choice
 }
 
 func (d *Daemon) checkRoutes(c *checker) {
@@ -60,11 +61,12 @@ func (d *Daemon) checkRoutes(c *checker) {
 			c.check(key, errors.New("an ether:// URI needs a device, and no other takes one"))
 		}
 	}
-	for i, strategy := range d.Strategies {
+	for i, chosen := range d.Strategies {
 		key := fmt.Sprintf("strategy.%d", i)
-		if strategy.Prefix == nil {
+		if chosen.Prefix == nil {
 			c.check(key, missing)
 		}
-		strategy.index(c, key+".name")
+		_, err := strategy.Choose(chosen.Name)
+		c.check(key+".name", err)
 	}
 }

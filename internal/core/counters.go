@@ -39,6 +39,8 @@ const (
 	DropFaceLimit
 	DropLinkLost
 	DropLinkDuplicate
+	DropMeasurement
+	DropAnnouncement
 	drops
 )
 
@@ -47,6 +49,7 @@ func (d Drop) String() string {
 	return [drops]string{
 		"malformed", "scope", "hop_limit", "loop", "no_route", "pit_full", "unsolicited", "stray_nack",
 		"reassembly", "too_large", "send_queue", "worker_queue", "face_limit", "link_lost", "link_duplicate",
+		"measurement", "announcement",
 	}[d]
 }
 

@@ -15,6 +15,7 @@ type delivery struct {
 	wire           []byte
 	from           FaceID
 	congestionMark uint64
+	announcement   []byte
 	trace          trace
 	placement      policy.Placement
 	// upstream is nil if this router's cache answers.
@@ -28,6 +29,9 @@ func (w *Worker) onIncomingData(p *packet, claimed []pit.Downstream) {
 	if !admits(p.face, d.Name) {
 		w.Dropped(DropScope, 1)
 		return
+	}
+	if p.frame.Announcement != nil && !p.toured {
+		w.checkAnnouncement(p)
 	}
 	if w.claimFromOtherWorkers(p) {
 		return
@@ -44,7 +48,7 @@ func (w *Worker) onIncomingData(p *packet, claimed []pit.Downstream) {
 
 	out := delivery{
 		name: d.Name, wire: p.frame.Fragment, from: p.face.ID, congestionMark: p.frame.CongestionMark,
-		trace: w.readDataTags(p, &w.answer.Tags), upstream: &w.answer,
+		trace: w.readDataTags(p, &w.answer.Tags), upstream: &w.answer, announcement: p.frame.Announcement,
 	}
 	admit := w.router.settings.Admit && !p.frame.NoCache && w.belongsHere()
 	w.cache(store.Packet{Wire: out.wire, Key: policy.Key(p.hash), FreshUntil: w.freshUntil(d)}, admit, &out)
@@ -73,10 +77,12 @@ func (w *Worker) freshUntil(d *ndn.Data) Time {
 // onInterestSatisfied ends an entry and adds its downstreams to w.downstreams.
 // from is nil for Data from the disk tier.
 func (w *Worker) onInterestSatisfied(e *pit.Entry, from *Face, d *ndn.Data) {
+	announce := e.Watched && from != nil && w.showData(e, from, d)
 	earlier := len(w.downstreams)
 	for in := range w.pit.Ins(e) {
 		backwards := from != nil && in.Face == from.ID && from.Link != AdHoc
 		if in.Expiry > w.now && (!backwards || in.Home) && !served(w.downstreams[:earlier], in) {
+			in.Announce = announce
 			w.downstreams = append(w.downstreams, in.Downstream)
 		}
 	}
@@ -84,8 +90,10 @@ func (w *Worker) onInterestSatisfied(e *pit.Entry, from *Face, d *ndn.Data) {
 	if e.MustBeFresh && d.Freshness < pit.NonceLifetime {
 		w.buryNonces(e)
 	}
-	w.counters.Satisfied++
-	w.removeEntry(e)
+	if !e.Ended {
+		w.counters.Satisfied++
+	}
+	w.finish(e)
 }
 
 // served reports whether the face of in gets the Data anyway, with the token that it expects.
@@ -134,6 +142,9 @@ func (w *Worker) deliver(out *delivery) {
 func (w *Worker) onOutgoingData(to *Face, who *pit.Downstream, out *delivery) {
 	w.frame = ndn.Frame{}
 	w.frame.Fragment, w.frame.PitToken, w.frame.CongestionMark = out.wire, who.Token(), out.congestionMark
+	if w.frame.Announcement = out.announcement; who.Announce {
+		w.frame.Announcement = w.router.announcement(out.name)
+	}
 	if tagged := !who.Request.Tags.Empty() && out.placement != nil; tagged || who.Traced {
 		reply := &w.reply
 		*reply = policy.Reply{Request: &who.Request, Data: out.upstream, Slot: out.slot}

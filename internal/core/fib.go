@@ -37,10 +37,10 @@ func (r *Router) AddNextHop(now Time, prefix ndn.Name, hop NextHop) {
 		hop.Face.routes = map[string]struct{}{}
 	}
 	hop.Face.routes[string(prefix)] = struct{}{}
-	if len(hops) > known && r.multicasts(prefix) {
+	if len(hops) > known && r.watchesHops(prefix) {
 		for _, w := range r.workers {
 			w.now = now
-			Multicast{}.afterNewNextHop(w, prefix, hop.Face)
+			w.onNewNextHop(prefix, hop.Face)
 		}
 	}
 }
@@ -80,45 +80,39 @@ func (r *Router) Cost(name ndn.Name) (cost uint64, ok bool) {
 	return hops[0].Cost, true
 }
 
-// route returns the next hops for an Interest: those of the first hint that has any, or of its name.
-func (r *Router) route(i *ndn.Interest) (hops []NextHop) {
+// route returns the FIB entry for an Interest: that of its name, or of the first hint that has
+// one. A hint whose faces are all down is the last resort. Without a route the prefix is nil.
+func (r *Router) route(i *ndn.Interest) (prefix ndn.Name, hops []NextHop) {
 	if len(i.ForwardingHint) == 0 {
-		hops, _ = r.fib.Longest(i.Name)
-		return hops
+		prefix, hops, _ = r.fib.Match(i.Name)
+		return prefix, hops
 	}
 	for hint := range i.Hints() {
-		if hops, _ = r.fib.Longest(hint); len(hops) > 0 {
-			break
+		matched, its, _ := r.fib.Match(hint)
+		if slices.ContainsFunc(its, func(h NextHop) bool { return !h.Face.Down }) {
+			return matched, its
+		}
+		if hops == nil {
+			prefix, hops = matched, its
 		}
 	}
-	return hops
+	return prefix, hops
 }
 
-// SetStrategy chooses the strategy for the names under a prefix.
-func (r *Router) SetStrategy(prefix ndn.Name, s Strategy) { r.strategies.Set(prefix, s) }
-
-// UnsetStrategy lets a prefix inherit its strategy. The root keeps its own.
-func (r *Router) UnsetStrategy(prefix ndn.Name) {
-	if len(prefix) > 0 {
-		r.strategies.Delete(prefix)
-	}
+func eligible(f *forwarding, to *Face) bool {
+	return (to != f.from || to.Link == AdHoc) && inScope(f.interest.Name, f.from, to)
 }
 
-// StrategyChoices yields each prefix that has a strategy of its own, in no particular order.
-func (r *Router) StrategyChoices() iter.Seq2[ndn.Name, Strategy] { return r.strategies.All() }
-
-// multicasts reports whether any name under a prefix has that strategy. For other
-// prefixes, a new next hop need not be offered to each entry of the PIT.
-func (r *Router) multicasts(prefix ndn.Name) bool {
-	for chosen, s := range r.strategies.All() {
-		if s == (Multicast{}) && chosen.HasPrefix(prefix) {
-			return true
+// cheapest returns the face of the first eligible hop, or nil. That is down only if all are.
+func cheapest(hops []NextHop, f *forwarding) (down *Face) {
+	for _, hop := range hops {
+		switch {
+		case !eligible(f, hop.Face):
+		case !hop.Face.Down:
+			return hop.Face
+		case down == nil:
+			down = hop.Face
 		}
 	}
-	return r.strategy(prefix) == Multicast{}
-}
-
-func (r *Router) strategy(name ndn.Name) Strategy {
-	s, _ := r.strategies.Longest(name)
-	return s
+	return down
 }

@@ -114,7 +114,7 @@ func (w *Worker) loops(f *forwarding, hash uint64, e *pit.Entry) bool {
 	if w.deadNonces.Has(hash, nonce, w.now) {
 		return true
 	}
-	if e == nil {
+	if e == nil || e.Ended {
 		return false
 	}
 	seen := false
@@ -132,7 +132,7 @@ func (w *Worker) loops(f *forwarding, hash uint64, e *pit.Entry) bool {
 
 func (w *Worker) onInterestLoop(p *packet) {
 	w.Dropped(DropLoop, 1)
-	if w.router.strategy(p.interest.Name).nacksLoops() {
+	if !w.router.strategy(p.interest.Name).silentOnLoops {
 		w.refuse(p, ndn.NackDuplicate)
 	}
 }
@@ -146,6 +146,7 @@ func (w *Worker) consultPolicy(p *packet, slot policy.Slot) (hit bool) {
 	*ask = policy.Interest{}
 	ask.Name, ask.Key, ask.Slot = p.interest.Name, policy.Key(p.hash), slot
 	who.Face, who.Flags = p.face.ID, w.readInterestTags(p, &ask.Tags)
+	who.NonDiscovery = p.frame.NonDiscovery
 	who.SetToken(p.frame.PitToken)
 
 	var part *store.Partition
@@ -179,7 +180,8 @@ func (w *Worker) onContentStoreHit(p *packet, slot policy.Slot) {
 
 // onRefresh sends an Interest that was already answered upstream, on the policy's behalf.
 func (w *Worker) onRefresh(f *forwarding, key pit.Key) {
-	up := cheapest(w.router.route(f.interest), f)
+	_, hops := w.router.route(f.interest)
+	up := cheapest(hops, f)
 	if up == nil || f.arrival == atCache || w.pit.Len() >= w.router.settings.MaxPending/w.router.shards {
 		return
 	}
@@ -194,6 +196,9 @@ func (w *Worker) onRefresh(f *forwarding, key pit.Key) {
 func (w *Worker) onContentStoreMiss(p *packet, f *forwarding, key pit.Key) {
 	if f.entry == nil {
 		f.entry = w.insertEntry(f.interest.Name, key)
+		f.entry.CacheOnly = f.arrival == atCache
+	} else if f.entry.Ended {
+		revive(f.entry)
 		f.entry.CacheOnly = f.arrival == atCache
 	}
 	e, who := f.entry, &w.requester
@@ -217,11 +222,6 @@ func (w *Worker) onContentStoreMiss(p *packet, f *forwarding, key pit.Key) {
 	}
 }
 
-// forward hands an Interest to its strategy.
-func (w *Worker) forward(f *forwarding) {
-	w.router.strategy(f.interest.Name).afterReceiveInterest(w, f, w.router.route(f.interest))
-}
-
 // onOutgoingInterest returns the out-record, or nil if the Interest may not leave.
 func (w *Worker) onOutgoingInterest(f *forwarding, to *Face) *pit.Out {
 	if f.interest.HasHopLimit && f.interest.HopLimit == 0 && !to.Local {
@@ -230,9 +230,10 @@ func (w *Worker) onOutgoingInterest(f *forwarding, to *Face) *pit.Out {
 	}
 	out := w.pit.AddOut(f.entry, to.ID)
 	out.Nonce, out.Nack, out.Sent, out.Expiry = f.interest.Nonce, 0, w.now, w.now+f.interest.Lifetime
+	out.Sends, out.NonDiscovery = out.Sends+1, f.flags.NonDiscovery
 
 	w.frame = ndn.Frame{}
-	w.frame.Fragment, w.frame.CongestionMark = f.wire, f.congestionMark
+	w.frame.Fragment, w.frame.CongestionMark, w.frame.NonDiscovery = f.wire, f.congestionMark, f.flags.NonDiscovery
 	if f.flags.Traced {
 		f.tags.SetField(TraceHops, 0)
 	}
@@ -249,7 +250,9 @@ func (w *Worker) onOutgoingInterest(f *forwarding, to *Face) *pit.Out {
 }
 
 func (w *Worker) onInterestUnsatisfied(e *pit.Entry) {
-	w.counters.Unsatisfied++
-	w.buryNonces(e)
-	w.removeEntry(e)
+	if !e.Ended {
+		w.counters.Unsatisfied++
+		w.buryNonces(e)
+	}
+	w.finish(e)
 }

@@ -6,7 +6,7 @@ import (
 )
 
 func (w *Worker) onIncomingNack(p *packet) {
-	e, out := w.findNacked(p)
+	e, out := w.findSent(p.face, &p.interest, p.hash)
 	if out == nil || p.face.Link != PointToPoint {
 		w.Dropped(DropStrayNack, 1)
 		return
@@ -16,17 +16,16 @@ func (w *Worker) onIncomingNack(p *packet) {
 	switch {
 	case e.Stage == pit.Steered && (!e.Raced || len(p.interest.ForwardingHint) > 0):
 		w.onStageFailed(e)
-	case e.Stage != pit.Steered && e.Stage != pit.Resolving:
-		w.router.strategy(p.interest.Name).afterReceiveNack(w, e)
+	case e.Stage == pit.Forwarded:
+		w.showNack(e, out)
 	}
 }
 
-// findNacked returns the out-record that a Nack answers, with its entry.
-func (w *Worker) findNacked(p *packet) (*pit.Entry, *pit.Out) {
-	i := &p.interest
+// findSent returns the out-record of an Interest that went to a face, with its entry.
+func (w *Worker) findSent(to *Face, i *ndn.Interest, hash uint64) (*pit.Entry, *pit.Out) {
 	// The hint is left out of the comparison, as a router on the way may have stripped it.
-	for e := range w.pit.Variants(i.Name, p.hash) {
-		out := w.pit.Out(e, p.face.ID)
+	for e := range w.pit.Variants(i.Name, hash) {
+		out := w.pit.Out(e, to.ID)
 		if out != nil && out.Nonce == i.Nonce && e.CanBePrefix == i.CanBePrefix && e.MustBeFresh == i.MustBeFresh {
 			return e, out
 		}

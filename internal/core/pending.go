@@ -89,6 +89,11 @@ func (w *Worker) schedule(e *pit.Entry) {
 	if e.Patience != 0 {
 		at = min(at, e.Patience)
 	}
+	if e.Ended {
+		at = w.nextAlarm(e)
+	} else if e.Timed {
+		at = min(at, w.nextAlarm(e))
+	}
 	w.pit.Schedule(e, at)
 }
 
@@ -110,10 +115,15 @@ func (w *Worker) recall(e *pit.Entry) *forwarding {
 	if latest == nil {
 		return nil
 	}
+	return w.recallFrom(e, latest)
+}
+
+// recallFrom rebuilds the forwarding of one downstream, whose face must be open.
+func (w *Worker) recallFrom(e *pit.Entry, in *pit.In) *forwarding {
 	f := &w.forwarding
 	*f = forwarding{
-		entry: e, from: w.router.Face(latest.Face), interest: &w.recalled, wire: w.pit.Interest(latest),
-		tags: latest.Up, flags: latest.Flags,
+		entry: e, from: w.router.Face(in.Face), interest: &w.recalled, wire: w.pit.Interest(in),
+		tags: in.Up, flags: in.Flags,
 	}
 	if f.interest.Parse(f.wire) != nil {
 		return nil

@@ -99,7 +99,7 @@ func TestBestRouteRetriesOnOtherHops(t *testing.T) {
 
 func TestMulticastReachesEveryHopAndSendsNoNack(t *testing.T) {
 	eachWorkerCount(t, func(_ *testing.T, r *rig) {
-		r.SetStrategy(nil, core.Multicast{})
+		r.choose("/", "multicast")
 		r.A.ask("/p/1", nonce(1))
 		r.P.expect("I /p/1")
 		r.P.ask("/p/1")

@@ -37,7 +37,9 @@ type partial struct {
 }
 
 // cost estimates the memory of a partial packet, bookkeeping included.
-func (p *partial) cost() int { return 512 + 24*len(p.pieces) + p.size + len(p.headers.Tags) }
+func (p *partial) cost() int {
+	return 512 + 24*len(p.pieces) + p.size + len(p.headers.Tags) + len(p.headers.Announcement)
+}
 
 // reassemble takes the fragment in p, and reports whether p now holds the whole packet.
 func (w *Worker) reassemble(p *packet, sender uint64) bool {
@@ -88,6 +90,7 @@ func (r *reassembler) add(p *partial, f *ndn.Frame, now Time) {
 		p.headers = *f
 		p.headers.Fragment, p.headers.FragCount = nil, 0
 		p.headers.PitToken, p.headers.Tags = bytes.Clone(f.PitToken), bytes.Clone(f.Tags)
+		p.headers.Announcement = bytes.Clone(f.Announcement)
 	}
 	p.pieces[f.FragIndex] = bytes.Clone(f.Fragment)
 	p.missing, p.size, p.deadline = p.missing-1, p.size+len(f.Fragment), now+reassemblyTimeout

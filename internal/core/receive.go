@@ -106,12 +106,13 @@ func (w *Worker) Malformed(face *Face, err error) {
 func (p *packet) parse() error {
 	f := &p.frame
 	if f.IsData() {
-		if f.Nack != 0 || f.NextHopFace != 0 {
+		if f.Nack != 0 || f.NextHopFace != 0 || f.NonDiscovery {
 			return errMisplacedLink
 		}
 		return p.data.Parse(f.Fragment)
 	}
-	if f.NoCache || f.NextHopFace != 0 && (f.Nack != 0 || !p.face.LocalFields) {
+	if f.NoCache || f.Announcement != nil || f.NonDiscovery && f.Nack != 0 ||
+		f.NextHopFace != 0 && (f.Nack != 0 || !p.face.LocalFields) {
 		return errMisplacedLink
 	}
 	return p.interest.Parse(f.Fragment)

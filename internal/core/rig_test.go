@@ -11,6 +11,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/policy"
+	"github.com/ndnd-cached/ndnd-cached/strategy"
 )
 
 const ms = time.Millisecond
@@ -79,6 +80,15 @@ func (r *rig) setCapacity(packets int) { r.change(func(s *core.Settings) { s.Cap
 
 func (r *rig) route(prefix string, to *peer, cost uint64) {
 	r.AddNextHop(r.now, ndn.MustParseName(prefix), core.NextHop{Face: &to.Face, Cost: cost})
+}
+
+func (r *rig) choose(prefix, text string) {
+	r.tb.Helper()
+	choice, err := strategy.Choose(text)
+	if err != nil {
+		r.tb.Fatal(err)
+	}
+	r.SetStrategy(ndn.MustParseName(prefix), choice)
 }
 
 // settle carries batches between the workers until none is left.

@@ -20,6 +20,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/table/prefixmap"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/policy"
+	"github.com/ndnd-cached/ndnd-cached/strategy"
 )
 
 // Time counts from an origin that the driver picks. It is never negative and
@@ -100,7 +101,9 @@ type Router struct {
 	faces      map[FaceID]*Face
 	recent     [64]*Face // by the low bits of the id, to spare most lookups the map
 	fib        prefixmap.Map[[]NextHop]
-	strategies prefixmap.Map[Strategy]
+	strategies prefixmap.Map[*instance]
+	instances  uint32 // how many were ever made
+	learner    Learner
 }
 
 // New returns a router with no faces.
@@ -111,10 +114,12 @@ func New(config Config, settings Settings) *Router {
 	for id := range config.Workers {
 		r.workers = append(r.workers, newWorker(r, id))
 	}
-	r.SetStrategy(nil, BestRoute{})
-	r.SetStrategy(ndn.MustParseName("/localhost"), Multicast{})
-	r.SetStrategy(ndn.Name(managementPrefix), BestRoute{})
-	r.SetStrategy(ndn.MustParseName("/ndn/broadcast"), Multicast{})
+	multicast, _ := strategy.Choose("multicast")
+	bestRoute, _ := strategy.Choose("best-route")
+	r.SetStrategy(nil, bestRoute)
+	r.SetStrategy(ndn.MustParseName("/localhost"), multicast)
+	r.SetStrategy(ndn.Name(managementPrefix), bestRoute)
+	r.SetStrategy(ndn.MustParseName("/ndn/broadcast"), multicast)
 	r.Configure(settings)
 	return r
 }

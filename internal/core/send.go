@@ -69,7 +69,7 @@ func (w *Worker) sendFragments(to *Face, f *ndn.Frame) {
 	later := ndn.Frame{PitToken: f.PitToken, CongestionMark: f.CongestionMark}
 	room, laterRoom := w.fragmentRoom(to, f, payload), w.fragmentRoom(to, &later, payload)
 	if room <= 0 {
-		f.Tags = nil
+		f.Tags, f.Announcement = nil, nil
 		room = w.fragmentRoom(to, f, payload)
 	}
 	if room <= 0 || len(payload) > room+(maxFragments-1)*laterRoom {

@@ -52,6 +52,7 @@ type scratch struct {
 	answer      policy.Data
 	reply       policy.Reply
 	forwarding  forwarding
+	turn        turn
 	recalled    ndn.Interest
 	copied      ndn.Interest
 	requester   pit.Downstream
@@ -66,7 +67,7 @@ type scratch struct {
 }
 
 func newWorker(r *Router, id int) *Worker {
-	return &Worker{
+	w := &Worker{
 		router: r, id: id, sweep: sweep{due: Never},
 		store:      store.New(&r.budget, store.Share{}),
 		links:      linkWatch{due: Never},
@@ -74,6 +75,8 @@ func newWorker(r *Router, id int) *Worker {
 		policyRand: rand.New(rand.NewChaCha8(r.derive("policy", id))),
 		nonces:     rand.NewChaCha8(r.derive("nonce", id)),
 	}
+	w.turn.w, w.turn.view.Router = w, &w.turn
+	return w
 }
 
 // Router returns the router that the worker belongs to.
@@ -126,9 +129,12 @@ func (w *Worker) Expire(now Time) {
 		w.sweepDeparted()
 	}
 	for e := w.pit.Due(now); e != nil; e = w.pit.Due(now) {
-		if e.Patience != 0 && w.expiry(e) > now {
+		switch {
+		case e.Timed && w.nextAlarm(e) <= now:
+			w.onAlarm(e)
+		case e.Patience != 0 && w.expiry(e) > now:
 			w.onStageFailed(e)
-		} else {
+		default:
 			w.onInterestUnsatisfied(e)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"net"
+	"slices"
 	"sync"
 	"time"
 
@@ -15,6 +16,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
+	"github.com/ndnd-cached/ndnd-cached/strategy"
 )
 
 // firstLookup bounds how long host names hold up a start or a reload.
@@ -33,7 +35,7 @@ type staticRoutes struct {
 	stopRetries context.CancelFunc
 
 	strategies []config.Strategy
-	builtIn    map[string]core.Strategy
+	builtIn    map[string]strategy.Choice
 }
 
 type peer struct{ uri, device string }
@@ -153,14 +155,17 @@ func (s *Service) SetStrategies(strategies []config.Strategy) {
 	defer st.mu.Unlock()
 	s.engine.Control(func(r *core.Router, _ core.Time) {
 		for _, old := range st.strategies {
-			if strategy, ok := st.builtIn[string(old.Prefix)]; ok {
-				r.SetStrategy(old.Prefix, strategy)
+			if slices.ContainsFunc(strategies, func(kept config.Strategy) bool { return kept.Prefix.Equal(old.Prefix) }) {
+				continue
+			}
+			if choice, ok := st.builtIn[string(old.Prefix)]; ok {
+				r.SetStrategy(old.Prefix, choice)
 			} else {
 				r.UnsetStrategy(old.Prefix)
 			}
 		}
-		for _, strategy := range strategies {
-			r.SetStrategy(strategy.Prefix, strategy.Core())
+		for _, chosen := range strategies {
+			r.SetStrategy(chosen.Prefix, config.StrategyChoice(chosen))
 		}
 	})
 	st.strategies = strategies

@@ -1,11 +1,10 @@
 package configimport
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
-	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/strategy"
 )
 
 // convertNFD reports false if the tree has none of NFD's sections.
@@ -44,14 +43,17 @@ func (c *converter) nfdTables(tables *node) {
 	}
 }
 
-func (c *converter) nfdStrategy(choice *node) {
-	name, rest, _ := strings.Cut(strings.TrimPrefix(strings.TrimPrefix(choice.value, "ndn:"), "/localhost/nfd/strategy/"), "/")
-	if !slices.ContainsFunc(core.Strategies(), func(s core.Strategy) bool { return s.Name() == name }) {
-		c.omit(choice, "there is no strategy "+choice.value+"; the prefix inherits its strategy")
+// nfdStrategy takes a strategy of any version for ours. One with parameters keeps its whole name, which management reports.
+func (c *converter) nfdStrategy(n *node) {
+	name, rest, _ := strings.Cut(strings.TrimPrefix(strings.TrimPrefix(n.value, "ndn:"), "/localhost/nfd/strategy/"), "/")
+	choice, err := strategy.Choose(name)
+	if _, parameters, _ := strings.Cut(rest, "/"); err == nil && parameters != "" { // they follow the version
+		name = choice.FullName().String() + "/" + parameters
+		_, err = strategy.Choose(name)
+	}
+	if err != nil {
+		c.omit(n, err.Error()+"; the prefix inherits its strategy")
 		return
 	}
-	if _, parameters, _ := strings.Cut(rest, "/"); parameters != "" { // they follow the version
-		c.omit(choice, "the strategy was carried over without its parameters")
-	}
-	c.Config.Strategies = append(c.Config.Strategies, config.Strategy{Prefix: c.name(choice, choice.key), Name: name})
+	c.Config.Strategies = append(c.Config.Strategies, config.Strategy{Prefix: c.name(n, n.key), Name: name})
 }

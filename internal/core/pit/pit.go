@@ -59,8 +59,20 @@ type Progress struct {
 	Note uint32
 	// Patience is when a stage other than Forwarded is given up, or 0.
 	Patience time.Duration
-	// Suppression is the current window for retransmissions, or 0 for the first.
-	Suppression time.Duration
+	Plan
+}
+
+// A Plan is what a strategy has left on an [Entry].
+type Plan struct {
+	// Strategy is the serial number of the instance.
+	Strategy uint32
+	// Watched is set if that wants to see the Data, and Timed once it has set a timer.
+	Watched, Timed bool
+	// Ended is set on an entry that stays only for the alarms of its out-records.
+	Ended bool
+	// Wake is when the strategy is called again, or 0.
+	Wake time.Duration
+	Memo uint64
 }
 
 // A Stage is what an entry waits for.

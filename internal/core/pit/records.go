@@ -7,11 +7,12 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/table/arena"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/policy"
+	"github.com/ndnd-cached/ndnd-cached/strategy"
 	"github.com/ndnd-cached/ndnd-cached/tags"
 )
 
 // A FaceID names a face. It is never reused.
-type FaceID uint64
+type FaceID = strategy.FaceID
 
 // An In is an in-record.
 type In struct {
@@ -27,6 +28,8 @@ type Downstream struct {
 	Expiry time.Duration
 	Nonce  uint32
 	Flags
+	// Announce asks for the announcement of the route on the Data.
+	Announce    bool
 	tokenLength uint8
 	token       [32]byte
 	Request     policy.Request
@@ -42,6 +45,8 @@ type Flags struct {
 	Resolved bool
 	// Home says that hash routing has brought the Interest to this router.
 	Home bool
+	// NonDiscovery is the header of that name.
+	NonDiscovery bool
 }
 
 // Token returns the PIT token to echo.
@@ -60,10 +65,11 @@ type Out struct {
 type Upstream struct {
 	Face         FaceID
 	Sent, Expiry time.Duration
-	// Suppression is the window for retransmissions to this face, or 0 for the first.
-	Suppression time.Duration
-	Nonce       uint32
-	Nack        ndn.NackReason
+	// Alarm is when the strategy hears that there was no answer, or 0.
+	Alarm        time.Duration
+	Nonce, Sends uint32
+	Nack         ndn.NackReason
+	NonDiscovery bool
 }
 
 // Pending reports whether the upstream may still answer.
@@ -151,6 +157,19 @@ func (t *Table) AddOut(e *Entry, face FaceID) *Out {
 	id, out := t.outs.New()
 	*out, e.out = Out{Upstream{Face: face}, e.out}, id
 	return out
+}
+
+// KeepAwaited deletes the out-records of e that have no alarm, and reports whether any remains.
+func (t *Table) KeepAwaited(e *Entry) bool {
+	for link := &e.out; *link != 0; {
+		if out := t.outs.At(*link); out.Alarm != 0 {
+			link = &out.next
+		} else {
+			t.outs.Free(*link)
+			*link = out.next
+		}
+	}
+	return e.out != 0
 }
 
 // ClearOuts deletes the out-records of e.

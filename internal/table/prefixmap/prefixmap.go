@@ -28,14 +28,20 @@ func (m *Map[V]) Get(prefix ndn.Name) (v V, ok bool) {
 
 // Longest returns the value of the longest prefix of name.
 func (m *Map[V]) Longest(name ndn.Name) (v V, ok bool) {
+	_, v, ok = m.Match(name)
+	return v, ok
+}
+
+// Match is [Map.Longest], and also returns the prefix as a view of name.
+func (m *Map[V]) Match(name ndn.Name) (prefix ndn.Name, v V, ok bool) {
 	for _, length := range slices.Backward(m.lengths) {
 		if length <= len(name) {
 			if v, ok = m.values[string(name[:length])]; ok {
-				break
+				return name[:length], v, true
 			}
 		}
 	}
-	return v, ok
+	return nil, v, false
 }
 
 // Set adds a prefix or replaces its value.
