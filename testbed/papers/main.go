@@ -1,7 +1,7 @@
 // Command papers makes those figures of the papers that join several experiments.
 // docs/papers.md describes them, and has the commands for the others.
 //
-//	go run ./testbed/papers [-out DIR] marking|areas|ceiling...
+//	go run ./testbed/papers [-out DIR] [marking|thesis|areas|ceiling]...
 package main
 
 import (
@@ -26,6 +26,7 @@ import (
 var figures = map[string]func(context.Context) (report.Plot, error){
 	"marking": func(ctx context.Context) (report.Plot, error) { return marking(ctx, []int{1, 2, 3, 4, 6, 8, 10}, 500) },
 	"areas":   func(ctx context.Context) (report.Plot, error) { return areas(ctx, "10,20,50,100,200", 100_000) },
+	"thesis":  func(ctx context.Context) (report.Plot, error) { return thesis(ctx, 200) },
 	"ceiling": func(context.Context) (report.Plot, error) { return ceiling(20) },
 }
 

@@ -44,3 +44,10 @@ func TestTheCeilingIsThatOfTheManual(t *testing.T) {
 		t.Errorf("got %v, %v", got, err)
 	}
 }
+
+func TestHopsSummedAtEveryNodeGiveALargerSaving(t *testing.T) {
+	plot, err := thesis(t.Context(), 2)
+	if v := values(t, plot, err); v[": mean"] < 9 || v[": summed at every node"] < v[": mean"]+2 {
+		t.Errorf("got %v", v)
+	}
+}

@@ -93,8 +93,9 @@ func legendStyle() text.Style {
 
 const legendSample, legendGap = 17, 7
 
+// legendWidth leaves a tenth more room, for a reader whose fonts are wider.
 func legendWidth(s series) vg.Length {
-	return legendSample + 3 + legendStyle().Width(s.name) + legendGap
+	return legendSample + 3 + 1.1*legendStyle().Width(s.name) + legendGap
 }
 
 // legend breaks the series into rows that fit above the panels.

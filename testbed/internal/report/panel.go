@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -71,7 +72,7 @@ func (s series) Plot(c draw.Canvas, p *plot.Plot) {
 	for _, pt := range s.points {
 		line = append(line, vg.Point{X: x(pt.x), Y: y(pt.y)})
 		if pt.margin > 0 {
-			whisker(c, s.look.color, vg.Point{X: x(pt.x), Y: y(max(pt.y-pt.margin, p.Y.Min))}, vg.Point{X: x(pt.x), Y: y(pt.y + pt.margin)}, vg.Point{X: 2})
+			whisker(c, s.look.color, vg.Point{X: x(pt.x), Y: y(max(pt.y-pt.margin, p.Y.Min))}, vg.Point{X: x(pt.x), Y: y(min(pt.y+pt.margin, p.Y.Max))}, vg.Point{X: 2})
 		}
 	}
 	step := 1
@@ -126,7 +127,7 @@ func (b bars) Plot(c draw.Canvas, p *plot.Plot) {
 			{X: x(0), Y: y(row - half)}, {X: x(pt.y), Y: y(row - half)}, {X: x(pt.y), Y: y(row + half)}, {X: x(0), Y: y(row + half)},
 		})
 		if pt.margin > 0 {
-			whisker(c, color.Black, vg.Point{X: x(max(pt.y-pt.margin, p.X.Min)), Y: y(row)}, vg.Point{X: x(pt.y + pt.margin), Y: y(row)}, vg.Point{Y: 2.5})
+			whisker(c, color.Black, vg.Point{X: x(max(pt.y-pt.margin, p.X.Min)), Y: y(row)}, vg.Point{X: x(min(pt.y+pt.margin, p.X.Max)), Y: y(row)}, vg.Point{Y: 2.5})
 		}
 	}
 }
@@ -140,6 +141,9 @@ func (f figure) extent() (low, high float64) {
 	}
 	if !f.signed {
 		low = max(0, low)
+	}
+	if strings.HasSuffix(f.yLabel, "(%)") {
+		high = min(high, 100)
 	}
 	return low, high
 }
