@@ -20,22 +20,30 @@ const defaultDelay = time.Millisecond
 type graph struct {
 	Topology
 	nodeIndex map[string]int
-	linkIndex map[[2]int]int
+	// foldedIndex has the first node of each name in lower case.
+	foldedIndex map[string]int
+	linkIndex   map[[2]int]int
 	// rocketfuel marks a router map, whose default roles go by degree.
 	rocketfuel bool
 }
 
 func newGraph(name string) *graph {
-	return &graph{Topology: Topology{Name: name}, nodeIndex: map[string]int{}, linkIndex: map[[2]int]int{}}
+	return &graph{Topology: Topology{Name: name}, nodeIndex: map[string]int{}, foldedIndex: map[string]int{}, linkIndex: map[[2]int]int{}}
 }
 
+// notef adds a note, unless it has just been made.
 func (g *graph) notef(format string, args ...any) {
-	g.Notes = append(g.Notes, fmt.Sprintf(format, args...))
+	if note := fmt.Sprintf(format, args...); !slices.Contains(g.Notes[max(0, len(g.Notes)-8):], note) {
+		g.Notes = append(g.Notes, note)
+	}
 }
 
 // node returns the node of exactly this name, adding it if it is new.
 func (g *graph) node(name string) int {
 	if _, known := g.nodeIndex[name]; !known {
+		if _, alike := g.foldedIndex[strings.ToLower(name)]; !alike {
+			g.foldedIndex[strings.ToLower(name)] = len(g.Nodes)
+		}
 		g.nodeIndex[name] = len(g.Nodes)
 		g.Nodes = append(g.Nodes, Node{Name: name, Role: Router, Weight: 1})
 	}
@@ -59,16 +67,21 @@ func (g *graph) find(name string) (int, bool) {
 	if node, ok := g.nodeIndex[name]; ok {
 		return node, true
 	}
-	node := slices.IndexFunc(g.Nodes, func(n Node) bool { return strings.EqualFold(n.Name, name) })
-	return node, node >= 0
+	node, ok := g.foldedIndex[strings.ToLower(name)]
+	return node, ok
 }
 
 // spelled is like node, but takes a name in another letter case for the same.
 func (g *graph) spelled(name string) int {
-	if node, ok := g.find(name); ok {
-		return node
+	name = norm.NFC.String(name)
+	node, ok := g.find(name)
+	if !ok {
+		return g.node(name)
 	}
-	return g.node(norm.NFC.String(name))
+	if g.Nodes[node].Name != name {
+		g.notef("Names that differ only in letter case are taken for one node.")
+	}
+	return node
 }
 
 // existing returns the node called name, or an error that offers the choices.
@@ -127,52 +140,6 @@ func (g *graph) link(link Link) bool {
 	g.linkIndex[ends(link.A, link.B)] = len(g.Links)
 	g.Links = append(g.Links, link)
 	return true
-}
-
-// keepLargestComponent drops the nodes that the largest component cannot reach.
-func (g *graph) keepLargestComponent() {
-	neighbors := g.Neighbors()
-	seen := make([]bool, len(g.Nodes))
-	var largest []int
-	components := 0
-	for node := range g.Nodes {
-		if seen[node] {
-			continue
-		}
-		component, _ := breadthFirst(neighbors, node)
-		for _, member := range component {
-			seen[member] = true
-		}
-		if components++; len(component) > len(largest) {
-			largest = component
-		}
-	}
-	if components == 1 {
-		return
-	}
-	slices.Sort(largest)
-	dropped := g.where(func(node int) bool { _, kept := slices.BinarySearch(largest, node); return !kept })
-	g.notef("The graph has %d components; using the largest, with %d of %d nodes. Left out: %s.",
-		components, len(largest), len(g.Nodes), g.list(dropped))
-	g.keep(largest)
-}
-
-// keep renumbers the graph to a component, given in ascending order.
-func (g *graph) keep(component []int) {
-	nodes, links := g.Nodes, g.Links
-	g.Nodes, g.Links = nil, nil
-	clear(g.nodeIndex)
-	clear(g.linkIndex)
-	for _, old := range component {
-		node := g.node(nodes[old].Name)
-		g.Nodes[node] = nodes[old]
-	}
-	for _, link := range links {
-		if a, kept := g.nodeIndex[nodes[link.A].Name]; kept {
-			link.A, link.B = a, g.nodeIndex[nodes[link.B].Name]
-			g.link(link)
-		}
-	}
 }
 
 // list names the first few of nodes.

@@ -128,9 +128,11 @@ func (g *graph) bestConnected(taken []int) sites {
 		return len(neighbors[node])
 	}
 	slices.SortStableFunc(routers, func(a, b int) int { return rank(b) - rank(a) })
-	routers = routers[:max(1, len(routers)/10)]
-	slices.Sort(routers)
-	return sites{nodes: routers, beside: true, reason: "one at each of the best-connected tenth of the routers"}
+	n, reason := max(1, len(routers)/10), "one at each of the best-connected tenth of the routers"
+	if most := MaxRoutes / (2 * len(g.Nodes)); n > most { // each router gets a host
+		n, reason = most, fmt.Sprintf("one at each of the %d best-connected routers", most)
+	}
+	return sites{nodes: slices.Sorted(slices.Values(routers[:n])), beside: true, reason: reason}
 }
 
 // everyRouter returns the routers that have no producer, or all if each has one.

@@ -14,9 +14,11 @@ import (
 
 // Spec is a topology as a scenario describes it.
 type Spec struct {
-	// Source is "line:N", "tree:AxL" or the path of a file. It may be empty if
+	// Source is a formula or the path of a file. It may be empty if
 	// Links lists the whole graph.
 	Source string `toml:"source,omitempty" json:"source,omitempty"`
+	// Nodes, if set, keeps only that many: those with the most links.
+	Nodes int `toml:"nodes,omitempty" json:"nodes,omitempty"`
 	// Links adds links to Source, or changes the properties of links it has.
 	Links []LinkSpec `toml:"link,omitempty" json:"link,omitempty"`
 	// Properties replace those that Source gives its links.
@@ -71,10 +73,17 @@ func Build(spec Spec) (*Topology, error) {
 	if err := g.addLinks(spec.Links); err != nil {
 		return nil, err
 	}
-	if len(g.Nodes) > MaxNodes {
-		return nil, fmt.Errorf("%s has %d nodes; the limit is %d", g.Name, len(g.Nodes), MaxNodes)
+	if spec.Nodes < 0 {
+		return nil, tomlfile.KeyErrorf("nodes", "want a number of nodes, not %d", spec.Nodes)
+	} else if spec.Nodes > 0 {
+		g.keepBestConnected(spec.Nodes)
 	}
-	g.keepLargestComponent()
+	if len(g.Nodes) > MaxNodes {
+		return nil, fmt.Errorf("%s has %d nodes, and the limit is %d; set --nodes to keep the best-connected of them", g.Name, len(g.Nodes), MaxNodes)
+	}
+	if err := g.keepLargestComponent(); err != nil {
+		return nil, err
+	}
 	if err := g.assignRoles(spec); err != nil {
 		return nil, err
 	}
@@ -82,6 +91,9 @@ func Build(spec Spec) (*Topology, error) {
 		return nil, err
 	}
 	g.applyProperties(spec)
+	if i := slices.IndexFunc(g.Links, func(l Link) bool { return l.Rate > 0 && l.Rate <= doubtfulRate }); i >= 0 {
+		g.notef("A link carries only %v. A rate without a unit is in bit/s.", Rate(g.Links[i].Rate))
+	}
 	if err := g.applyMetric(spec.Metric); err != nil {
 		return nil, err
 	}
@@ -91,13 +103,13 @@ func Build(spec Spec) (*Topology, error) {
 func open(spec Spec) (*graph, error) {
 	switch {
 	case IsFile(spec.Source):
-		return readFile(spec.Source)
+		return readFile(spec.Source, spec.Properties)
 	case spec.Source != "":
 		return generate(spec.Source)
 	case len(spec.Links) > 0:
 		return newGraph("inline"), nil
 	}
-	return nil, tomlfile.KeyErrorf("source", "give line:N, tree:AxL or a file, or list the links")
+	return nil, tomlfile.KeyErrorf("source", "give a formula such as line:4 or a file, or list the links")
 }
 
 func (g *graph) addLinks(links []LinkSpec) error {

@@ -12,6 +12,9 @@ import (
 // MaxNodes bounds the nodes of a formula or a file, before hosts are attached.
 const MaxNodes = 10_000
 
+// MaxRoutes bounds the producers times the nodes.
+const MaxRoutes = 2_000_000
+
 // Role is what a node does in an experiment.
 type Role string
 

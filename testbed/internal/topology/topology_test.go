@@ -108,7 +108,7 @@ caches = {"*" = 0, "r?" = 0.5, r1 = 2}`), &spec)
 
 func TestBadSpecsAreExplained(t *testing.T) {
 	for want, spec := range map[string]Spec{
-		`did you mean "line:N"`:           {Source: "lin:4"},
+		`did you mean "line"`:             {Source: "lin:4"},
 		"want line:N":                     {Source: "line:0"},
 		"want tree:AxL":                   {Source: "tree:2"},
 		"limit of 10000 nodes":            {Source: "tree:10x99999999999999999999"},

@@ -15,29 +15,46 @@ import (
 // A *Rate is also a command-line flag value.
 type Rate float64
 
-var ratePattern = regexp.MustCompile(`^([0-9.]+(?:[eE][+-]?\d+)?) *(?i:([kmgt]?)(i?))(?:([bB])(?i:its?)?(?i:ps|/s)?)?$`)
+var ratePattern = regexp.MustCompile(`^([0-9.]+(?:[eE][+-]?\d+)?) *(?i:([kmgt]?)(i?))(?:([bB])((?i:its?)?(?i:ps|/s)?))?$`)
+
+// A rate without a unit is in bit/s, but may be meant in kbit/s or Mbit/s. Up to
+// absurdRate it is refused, and any rate up to doubtfulRate gets a note.
+const (
+	absurdRate   = 1000
+	doubtfulRate = 100_000
+)
 
 // Set parses text. As in ns-3, "MBps" and "MB/s" count bytes.
 func (r *Rate) Set(text string) error {
-	if m := ratePattern.FindStringSubmatch(strings.TrimSpace(text)); m != nil {
-		if n, err := strconv.ParseFloat(m[1], 64); err == nil {
-			base := 1000.0
-			if m[3] != "" {
-				base = 1024
-			}
-			if m[2] != "" {
-				n *= math.Pow(base, float64(1+strings.Index("kmgt", strings.ToLower(m[2]))))
-			}
-			if strings.Contains(text, "Bps") || strings.Contains(text, "B/s") {
-				n *= 8
-			}
-			if n == 0 || n >= 1 && isWeight(n) {
-				*r = Rate(n)
-				return nil
-			}
+	if n, err := parseNumber(text); err == nil && n > 0 && n <= absurdRate {
+		return fmt.Errorf("%v has no unit; write %[1]vMbps, %[1]vkbps or %[1]vbps", n)
+	}
+	n, err := parseRate(text)
+	*r = Rate(n)
+	return err
+}
+
+func parseRate(text string) (float64, error) {
+	m := ratePattern.FindStringSubmatch(strings.TrimSpace(text))
+	if m != nil && m[4] == "B" && m[5] == "" {
+		return 0, fmt.Errorf("the unit of %q may be bits or bytes; write Mbps for bits and MB/s for bytes, or the like", text)
+	} else if m != nil {
+		n, err := strconv.ParseFloat(m[1], 64)
+		base := 1000.0
+		if m[3] != "" {
+			base = 1024
+		}
+		if m[2] != "" {
+			n *= math.Pow(base, float64(1+strings.Index("kmgt", strings.ToLower(m[2]))))
+		}
+		if strings.Contains(text, "Bps") || strings.Contains(text, "B/s") {
+			n *= 8
+		}
+		if err == nil && (n == 0 || n >= 1 && isWeight(n)) {
+			return n, nil
 		}
 	}
-	return fmt.Errorf("%q is not a rate; write it like 10Mbps or 2.5Gbps", text)
+	return 0, fmt.Errorf("%q is not a rate; write it like 10Mbps or 2.5Gbps", text)
 }
 
 // String returns the rate as Set reads it.
@@ -95,6 +112,11 @@ func parseNumber(text string) (float64, error) {
 		return 0, fmt.Errorf("%q is not a number such as 2 or 0.5", text)
 	}
 	return n, nil
+}
+
+func isNumber(text string) bool {
+	_, err := parseNumber(text)
+	return err == nil
 }
 
 // parseDelay reads a duration with its unit.
