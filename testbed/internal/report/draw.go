@@ -36,7 +36,7 @@ func (f figure) svg() ([]byte, error) {
 	var out bytes.Buffer
 	_, err := canvas.WriteTo(&out)
 	// Arial and Helvetica have the same widths, for readers who lack the font.
-	return bytes.ReplaceAll(out.Bytes(), []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif")), err
+	return bytes.ReplaceAll(validXML(out.Bytes()), []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif")), err
 }
 
 var pdfDate = regexp.MustCompile(`Date \(D:\d{14}\)`)

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"bytes"
 	"embed"
 	"encoding/base64"
 	"html/template"
@@ -58,7 +59,12 @@ func render(w io.Writer, name string, p *page) error {
 	if err != nil {
 		return err
 	}
-	return parsed.ExecuteTemplate(w, name, p)
+	var out bytes.Buffer
+	if err := parsed.ExecuteTemplate(&out, name, p); err != nil {
+		return err
+	}
+	_, err = w.Write(validXML(out.Bytes()))
+	return err
 }
 
 // listSeeds writes a run of consecutive seeds as a range.

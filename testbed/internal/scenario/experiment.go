@@ -24,6 +24,8 @@ import (
 type Experiment struct {
 	Scenario
 	Graph *topology.Topology
+	// Capacity is in packets.
+	Capacity List[int]
 	// Impaired is false if the links have only default properties. The
 	// simulator uses those, and a testbed leaves its links as they are.
 	Impaired     bool
@@ -42,7 +44,7 @@ type Experiment struct {
 
 func (e *Experiment) plan() error {
 	for _, step := range []func() error{
-		e.checkRanges, e.planNetwork, e.planWorkload, e.planArrivals, e.planPersistence, e.planResolution, e.planInterval, e.planEvents, e.planSweep,
+		e.checkRanges, e.planNetwork, e.planWorkload, e.planCapacity, e.planArrivals, e.planPersistence, e.planResolution, e.planInterval, e.planEvents, e.planSweep,
 	} {
 		if err := step(); err != nil {
 			return err

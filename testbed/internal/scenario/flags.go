@@ -26,10 +26,11 @@ func Flags() []Flag { return new(Scenario).flags() }
 func (s *Scenario) flags() []Flag {
 	t := &s.Topology
 	return slices.Concat([]Flag{
-		{"topology", "`NETWORK`: line:N, tree:AxL or a file (default line:4)", "topology.source", plain(&t.Source)},
+		{"topology", "`NETWORK`: line:N, tree:AxL, ring:N, grid:RxC, scalefree:NxM or a file (default line:4)", "topology.source", plain(&t.Source)},
+		{"nodes", "keep only the `N` best-connected nodes of the topology", "topology.nodes", plain(&t.Nodes)},
 		{"policy", "policies `A,B`, each NAME[:SETTING=VALUE]; see the policies command", "policy", textual(&s.Policy)},
 		{"replacement", "replacements `A,B` (default lru); sim also has belady", "replacement", textual(&s.Replacement)},
-		{"capacity", "packets in each cache, as `K,L` (default 3,5,7,10)", "capacity", textual(&s.Capacity)},
+		{"capacity", "sizes `K,L` of each cache: packets, a share of the catalogue like 1%, or bytes like 1GB (default 3,5,7,10)", "capacity", textual(&s.Room)},
 		{"capacity-per", "`WHAT` has that capacity: each router, or the network in all", "capacity_per", plain(&s.CapacityPer)},
 		{"contents", "`N` objects in the catalogue (default 100)", "contents", plain(&s.Contents)},
 		{"alpha", "Zipf exponents `A,B` (default 0.8)", "alpha", textual(&s.Alpha)},
@@ -93,6 +94,7 @@ func (e *Experiment) applyFlag(name, value string) error {
 			return fmt.Errorf("--%s: %w", name, err)
 		}
 		e.origin.flags[flag.key] = name
+		e.noteDoubt(name, value)
 		return nil
 	}
 	return suggest.Unknown("flag", name, names)

@@ -6,7 +6,6 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 )
 
@@ -29,7 +28,7 @@ func between[T int | float64](key string, value, least, most T) error {
 	return tomlfile.KeyErrorf(key, "%v is out of range; use %s to %s", value, show(least), show(most))
 }
 
-func filled[T string | int | float64](key string, values List[T]) error {
+func filled[T ~string | int | float64](key string, values List[T]) error {
 	if len(values) == 0 {
 		return tomlfile.KeyErrorf(key, "give at least one value")
 	}
@@ -51,7 +50,6 @@ func (e *Experiment) checkRanges() error {
 		timeout = tomlfile.KeyErrorf("timeout", "%s is out of range; use 1ms to 1h", t)
 	}
 	return cmp.Or(
-		eachBetween("capacity", e.Capacity, 0, config.MaxCapacity),
 		between("warmup", e.Warmup, 0, maxRequests),
 		between("requests", e.Requests, 1, maxRequests),
 		between("seeds", e.Seeds, 1, maxRuns),

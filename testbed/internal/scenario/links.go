@@ -52,9 +52,6 @@ func (t *Topology) describesLinks() bool {
 	return topology.IsFile(t.Source) || t.Jitter != nil || t.Properties != topology.Properties{} || slices.ContainsFunc(t.Links, set)
 }
 
-// maxRoutes bounds the producers times the nodes.
-const maxRoutes = 2_000_000
-
 func (e *Experiment) planNetwork() error {
 	t := &e.Topology
 	if t.Source == "" && len(t.Links) == 0 {
@@ -72,11 +69,11 @@ func (e *Experiment) planNetwork() error {
 	} else if err != nil {
 		return &tomlfile.KeyError{Key: "topology.source", Err: err}
 	}
-	e.Graph, e.Impaired, e.Notes = graph, t.describesLinks(), slices.Clone(graph.Notes)
+	e.Graph, e.Impaired, e.Notes = graph, t.describesLinks(), append(e.Notes, graph.Notes...)
 	producers := graph.Producers()
-	if len(producers)*len(graph.Nodes) > maxRoutes {
+	if len(producers)*len(graph.Nodes) > topology.MaxRoutes {
 		return tomlfile.KeyErrorf("topology.producers", "%d producers on %d nodes need more than the limit of %d routes; name fewer",
-			len(producers), len(graph.Nodes), maxRoutes)
+			len(producers), len(graph.Nodes), topology.MaxRoutes)
 	}
 	for i, link := range graph.Links {
 		if graph.Channels[i] != "" && link.Rate == 0 {

@@ -10,11 +10,15 @@ import (
 
 // A List holds the values that a sweep takes. A file may give it as an array,
 // as a single value, or like a flag, as text with commas.
-type List[T string | int | float64] []T
+type List[T ~string | int | float64] []T
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (l *List[T]) UnmarshalText(text []byte) error {
 	*l = nil
+	_, fractions := any(l).(*List[float64])
+	if err := checkCommas(string(text), fractions); err != nil {
+		return err
+	}
 	for item := range strings.SplitSeq(string(text), ",") {
 		var value T
 		if err := parse(&value, item); err != nil {
@@ -25,7 +29,7 @@ func (l *List[T]) UnmarshalText(text []byte) error {
 	return nil
 }
 
-func parse[T string | int | float64](into *T, text string) error {
+func parse[T ~string | int | float64](into *T, text string) error {
 	if text = strings.TrimSpace(text); text == "" {
 		return errors.New("a value is missing")
 	}
@@ -33,11 +37,16 @@ func parse[T string | int | float64](into *T, text string) error {
 	switch into := any(into).(type) {
 	case *string:
 		*into = text
+	case *Amount:
+		return into.UnmarshalText([]byte(text))
 	case *float64:
 		if *into = number; err != nil {
 			return fmt.Errorf("want a number, not %q", text)
 		}
 	case *int:
+		if thousandsPoint.MatchString(text) {
+			return fmt.Errorf("%q may be %v or %s; write it without a thousands separator", text, number, strings.ReplaceAll(text, ".", ""))
+		}
 		if *into = int(number); err != nil || number != math.Trunc(number) || math.Abs(number) > 1<<53 {
 			return fmt.Errorf("want a whole number, not %q", text)
 		}

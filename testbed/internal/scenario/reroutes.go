@@ -48,8 +48,8 @@ func (e *Experiment) planReroutes(aftermaths []aftermath) error {
 		e.longest = damaged.longest
 		after := damaged.nextHops()
 		change := Change{At: a.at + min(time.Duration(*e.RerouteDelay), maxSpan), Reroutes: difference(before, after)}
-		if total += len(change.Reroutes); total > maxRoutes {
-			return tomlfile.KeyErrorf("event", "the events change more than the limit of %d routes; give fewer", maxRoutes)
+		if total += len(change.Reroutes); total > topology.MaxRoutes {
+			return tomlfile.KeyErrorf("event", "the events change more than the limit of %d routes; give fewer", topology.MaxRoutes)
 		}
 		e.Changes, before = append(e.Changes, change), after
 	}

@@ -21,7 +21,8 @@ import (
 type Scenario struct {
 	Policy      List[string] `toml:"policy"`
 	Replacement List[string] `toml:"replacement"`
-	Capacity    List[int]    `toml:"capacity"`
+	// Room becomes [Experiment.Capacity].
+	Room List[Amount] `toml:"capacity"`
 	// CapacityPer is "router", or "network" for a budget that the caches share.
 	CapacityPer string        `toml:"capacity_per"`
 	Contents    int           `toml:"contents,omitempty"`
@@ -66,7 +67,7 @@ var thesisAlphas = List[float64]{0.7, 0.8, 0.9, 1}
 func defaults() Scenario {
 	return Scenario{
 		Policy: List[string]{"lce", "lcd", "probcache", "marking", "cost"}, Replacement: List[string]{"lru"},
-		Capacity: List[int]{3, 5, 7, 10}, CapacityPer: perRouter, Contents: thesisContents, Alpha: List[float64]{0.8},
+		Room: List[Amount]{"3", "5", "7", "10"}, CapacityPer: perRouter, Contents: thesisContents, Alpha: List[float64]{0.8},
 		Requests: thesisRequests, Seeds: 1, FirstSeed: 1, Payload: 256, Window: 8, Retries: 7,
 	}
 }
