@@ -75,6 +75,8 @@ func (s *Service) dispatch(next arrival) {
 	switch {
 	case !known:
 		respond(r, nil, refuse(control.UnknownVerb, "no such command or dataset"))
+	case nameOfVerb(r).module != "rib" && s.faces.Guest(sender(r)):
+		respond(r, nil, refuse(control.Unauthorized, "a page of another site may only register prefixes"))
 	case len(r.Name) > maxRequest:
 		respond(r, nil, refuse(control.NameTooLong, "the request's name exceeds %d bytes", maxRequest))
 	case v.reads && (time.Since(next.at) > max(r.Lifetime, time.Second) || !(routing{s}).HasFace(sender(r))):
