@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -17,18 +18,25 @@ import (
 )
 
 // Main runs the command that the program's arguments name. If that fails, it
-// prints the reason and exits with a status other than 0.
+// prints the reason and exits with a status other than 0. Under the name
+// nfd, the program takes NFD's arguments instead.
 func Main() {
 	// The first signal ends the command's context; a second one ends the process.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
-	cmd, err := rootCommand().ExecuteContextC(ctx)
+	root := rootCommand()
+	if filepath.Base(os.Args[0]) == nfdName {
+		root = nfdCommand()
+	}
+	cmd, err := root.ExecuteContextC(ctx)
 	signalled, status := ctx.Err() != nil, 1
 	switch stop(); {
 	case err == nil:
 		return
 	case signalled && errors.Is(err, context.Canceled):
 		err, status = errors.New("interrupted"), 130
+	case root.Name() == nfdName:
+		status = nfdStatus(err)
 	}
 	if logsJSON(cmd, os.Args[1:]) {
 		log := newLogger(os.Stderr, config.Log{Level: "error", Format: "json"})

@@ -64,7 +64,11 @@ func overrides(to, from *config.Daemon) []override {
 // load reads the file at path, if there is one, applies the flags and checks the result.
 // An error names the flag or the line that is at fault.
 func (r *runFlags) load(flags *pflag.FlagSet, path string) (config.Daemon, error) {
-	cfg, file, err := config.Load(path)
+	return r.loadOver(config.Default(), flags, path)
+}
+
+func (r *runFlags) loadOver(base config.Daemon, flags *pflag.FlagSet, path string) (config.Daemon, error) {
+	cfg, file, err := config.LoadOver(base, path)
 	if !flags.Changed(logFormatFlag) {
 		r.given.Log.Format = cfg.Log.Format // for [logsJSON]
 	}

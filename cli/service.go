@@ -9,6 +9,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/coreos/go-systemd/v22/daemon"
 	"github.com/redis/go-redis/v9/logging"
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
@@ -43,6 +44,8 @@ func serve(ctx context.Context, start func() (service, error)) error {
 		return err
 	}
 	defer s.stop()
+	notify(s.log, daemon.SdNotifyReady)
+	defer notify(s.log, daemon.SdNotifyStopping)
 	for {
 		select {
 		case err := <-s.failed:
@@ -51,12 +54,21 @@ func serve(ctx context.Context, start func() (service, error)) error {
 			s.log.Info().Msg("stopping")
 			return nil
 		case <-hangup:
+			notify(s.log, daemon.SdNotifyReloading)
 			if err := s.reload(); err != nil {
 				s.log.Error().Err(err).Msg("reload refused; the old settings stay")
 			} else {
 				s.log.Info().Msg("reloaded")
 			}
+			notify(s.log, daemon.SdNotifyReady)
 		}
+	}
+}
+
+// notify tells systemd the state of the service, if systemd has asked to be told.
+func notify(log zerolog.Logger, state string) {
+	if _, err := daemon.SdNotify(false, state); err != nil {
+		log.Warn().Err(err).Msg("systemd was not told " + state)
 	}
 }
 

@@ -49,8 +49,10 @@ func Default() Daemon {
 
 // Load reads a file over the defaults. It leaves [Daemon.Check] to the caller,
 // who may first apply flags. With no path it returns the defaults and a nil file.
-func Load(path string) (Daemon, *tomlfile.File, error) {
-	d := Default()
+func Load(path string) (Daemon, *tomlfile.File, error) { return LoadOver(Default(), path) }
+
+// LoadOver is [Load] over other settings than the defaults, whose paths must be absolute.
+func LoadOver(d Daemon, path string) (Daemon, *tomlfile.File, error) {
 	if path == "" {
 		return d, nil, nil
 	}

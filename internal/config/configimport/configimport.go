@@ -21,6 +21,8 @@ type Result struct {
 	Config config.Daemon
 	// Omissions are in the order of the file.
 	Omissions []Omission
+	// User and Group are the account that an nfd.conf has the daemon run under. Only [NFD] sets them.
+	User, Group string
 }
 
 // An Omission is a setting that was not carried over.
@@ -46,10 +48,27 @@ func File(path string) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	parse, convert := parseInfo, convertNFD
 	if yamlStart.Match(text) {
-		parse, convert = parseYAML, convertNDNd
+		return convertText(path, text, parseYAML, convertNDNd)
 	}
+	return convertText(path, text, parseInfo, convertNFD)
+}
+
+// NFD reads an nfd.conf for a process that takes NFD's place, and so can change its account.
+func NFD(path string) (Result, error) {
+	text, err := textfile.ReadFile(path)
+	if err != nil {
+		return Result{}, err
+	}
+	return convertText(path, text, parseInfo, func(c *converter, root *node) bool {
+		general := root.get("general")
+		c.User, c.Group = c.text(general.get("user"), ""), c.text(general.get("group"), "")
+		general.children = slices.DeleteFunc(general.children, func(n *node) bool { return n.taken })
+		return convertNFD(c, root)
+	})
+}
+
+func convertText(path string, text []byte, parse func(string, []byte) (*node, error), convert func(*converter, *node) bool) (Result, error) {
 	root, err := parse(path, text)
 	if err != nil {
 		return Result{}, err
@@ -65,7 +84,7 @@ func File(path string) (Result, error) {
 		c.Config.Listen.UDP = []string{} // the file opens nothing, so the default listeners must not apply
 	}
 	keyless := c.Config
-	keyless.Management = config.Default().Management
+	keyless.Management, keyless.Listen.WebSocketTLS = config.Default().Management, nil
 	if err := keyless.Check(); err != nil {
 		return Result{}, textfile.ErrorAt(path, 0, fmt.Errorf("the converted settings cannot be used: %w", err))
 	}

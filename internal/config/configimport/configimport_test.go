@@ -78,13 +78,14 @@ func TestNoListenerOpensThatTheOldFileKeptClosed(t *testing.T) {
 
 func TestManagementIsNeverOpenedInSilence(t *testing.T) {
 	const everything = "authorizations { authorize { certfile any privileges {\nfaces\nfib\ncs\nstrategy-choice } } }\n"
-	const registrants, warning = "rib { localhost_security { trust-anchor { %s } } }", "every local program may"
+	const registrants, nothingPasses = "rib { localhost_security { trust-anchor { %s } } }", "local_rules = \"; With no rule"
 	for text, want := range map[string][]string{
-		everything + fmt.Sprintf(registrants, "type any"):                       {},
-		everything + fmt.Sprintf(registrants, "type dir dir keys"):              {warning, "no validator rules"},
-		everything + fmt.Sprintf(registrants, "type file file-name root.cert"):  {"/root.cert'\nmodules = ['rib']", "open = ['cs', 'faces', 'fib', 'strategy-choice']"},
-		"authorizations { authorize { certfile any privileges { faces } } }":    {warning},
+		everything + fmt.Sprintf(registrants, "type any"):          {},
+		everything + fmt.Sprintf(registrants, "type dir dir keys"): {"local_rules = ", "  dir /"},
+		everything: {nothingPasses},
+		"authorizations { authorize { certfile any privileges { faces } } }":    {"closed = ['fib', 'cs', 'strategy-choice']"},
 		"authorizations { authorize { certfile /nonexistent privileges { } } }": {"modules = []", "will not start"},
+		"rib { auto_prefix_propagate { refresh_interval 300 } }":                {"/.ndn'", "refresh = '5m"},
 	} {
 		got := convert(t, write(t, text))
 		if len(want) == 0 && strings.Contains(got, "#") || slices.ContainsFunc(want, func(s string) bool { return !strings.Contains(got, s) }) {
@@ -95,23 +96,26 @@ func TestManagementIsNeverOpenedInSilence(t *testing.T) {
 
 func TestABadFileIsRefusedWithItsLine(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                                     "old: no section of an nfd.conf",
-		"[cache]\ncapacity = 5":                "old: no section of an nfd.conf",
-		"name: something else":                 "old: no section of an nfd.conf",
-		"tables\n{\n cs_policy lru":            "old:1: section tables has no closing }",
-		"tables { }\n}":                        "old:2: this } belongs to no section",
-		"general { user \"ndn }":               "old:1: a quoted text does not end",
-		"log { }\n#include \"other\"":          "old:2: #include is not followed",
-		"tables {\n cs_max_packets many }":     `old:2: tables.cs_max_packets: "many" is not a whole number`,
-		"tables {\n cs_policy lur }":           `old:2: tables.cs_policy: unknown value "lur"; did you mean "lru"?`,
-		"face_system { udp {\n listen 1 } }":   `old:2: face_system.udp.listen: "1" is not yes, no`,
-		"face_system { tcp { port 70000 } }":   "from 1 to 65535",
-		"face_system { udp { mcast_group a }}": "not a multicast address",
-		"fw:\n  threads: 0":                    "old:2: fw.threads:",
-		"fw:\n  threads: [1, 2]":               "old:2: fw.threads: want one value",
-		"fw:\n\tthreads: 1":                    "line 2",
-		"fw: {}\nfw: {}":                       "already defined",
-		"fw: &a\n  fw: *a":                     "contains itself",
+		"":                            "old: no section of an nfd.conf",
+		"[cache]\ncapacity = 5":       "old: no section of an nfd.conf",
+		"name: something else":        "old: no section of an nfd.conf",
+		"tables\n{\n cs_policy lru":   "old:1: section tables has no closing }",
+		"tables { }\n}":               "old:2: this } belongs to no section",
+		"general { user \"ndn }":      "old:1: a quoted text does not end",
+		"log { }\n#include \"other\"": "other",
+		"rib {\n localhop_security { rule { id a for interest } } }": "old:2: rule: it has no checker",
+		"rib { localhop_security { }\n auto_prefix_propagate { } }":  "old:2: rib.auto_prefix_propagate: cannot be used together",
+		"face_system { udp { blacklist { name eth0 } } }":            `did you mean "ifname"?`,
+		"tables {\n cs_max_packets many }":                           `old:2: tables.cs_max_packets: "many" is not a whole number`,
+		"tables {\n cs_policy lur }":                                 `old:2: tables.cs_policy: unknown value "lur"; did you mean "lru"?`,
+		"face_system { udp {\n listen 1 } }":                         `old:2: face_system.udp.listen: "1" is not yes, no`,
+		"face_system { tcp { port 70000 } }":                         "from 1 to 65535",
+		"face_system { udp { mcast_group a } }":                      "not a multicast address",
+		"fw:\n  threads: 0":                                          "old:2: fw.threads:",
+		"fw:\n  threads: [1, 2]":                                     "old:2: fw.threads: want one value",
+		"fw:\n\tthreads: 1":                                          "line 2",
+		"fw: {}\nfw: {}":                                             "already defined",
+		"fw: &a\n  fw: *a":                                           "contains itself",
 	} {
 		if _, err := File(write(t, text)); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)

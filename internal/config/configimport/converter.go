@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/ndnd-cached/ndnd-cached/internal/input/infofile"
 	"github.com/ndnd-cached/ndnd-cached/internal/input/suggest"
 	"github.com/ndnd-cached/ndnd-cached/internal/input/textfile"
 	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
@@ -25,7 +27,11 @@ type converter struct {
 
 func (c *converter) fail(n *node, err error) {
 	if err != nil && c.err == nil {
-		c.err = textfile.ErrorAt(c.path, n.line, fmt.Errorf("%s: %w", n.path, err))
+		path := c.path
+		if n.source != nil {
+			path = n.source.File
+		}
+		c.err = textfile.ErrorAt(path, n.line, fmt.Errorf("%s: %w", n.path, err))
 	}
 }
 
@@ -53,6 +59,8 @@ func (c *converter) omitRest(n *node) {
 	for _, child := range n.children {
 		switch {
 		case child.taken:
+		case child.key != "" && n.get(child.key) != child:
+			c.omit(child, "a later one of this name is used")
 		case child.value != "":
 			c.omit(child, "there is no such setting")
 		default:
@@ -105,6 +113,14 @@ func (c *converter) name(n *node, uri string) ndn.Name {
 	name, err := ndn.ParseName(uri)
 	c.fail(n, err)
 	return name
+}
+
+// file returns an absolute path, or "". A relative one starts beside the file that is converted.
+func (c *converter) file(n *node) string {
+	if c.text(n, "") == "" {
+		return ""
+	}
+	return (&infofile.Node{Value: n.value}).Path(filepath.Dir(c.path))
 }
 
 func (c *converter) port(n *node, fallback int) uint16 {

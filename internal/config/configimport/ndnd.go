@@ -29,7 +29,9 @@ func convertNDNd(c *converter, root *node) bool {
 	c.Config.Workers = c.number(root.get("fw").get("threads"), 8, 1, core.MaxWorkers)
 	c.ndndFaces(root.get("faces"))
 	c.ndndTables(root.get("tables"))
-	c.omitUnless(root.get("mgmt").get("allow_localhop"), "false", noRemoteCommands)
+	if c.flag(root.get("mgmt").get("allow_localhop"), false) {
+		c.Config.Management.RemoteRules = "trust-anchor {\n  type any\n}\n"
+	}
 	return true
 }
 
@@ -67,9 +69,8 @@ func (c *converter) ndndUDP(udp *node) {
 	groups := []netip.AddrPort{
 		c.group(udp.get("multicast_address_ipv4"), "224.0.23.170", port), c.group(udp.get("multicast_address_ipv6"), "ff02::114", port),
 	}
-	if multicast := udp.get("enabled_multicast"); c.flag(multicast, true) {
-		c.Config.Listen.MulticastGroups = groups
-		c.omit(multicast, "multicast does not start on every device; name each in listen.multicast")
+	if c.flag(udp.get("enabled_multicast"), true) {
+		c.Config.Listen.Multicast, c.Config.Listen.MulticastGroups = []string{"*"}, groups
 	}
 	c.Config.Faces.IdleTimeout = c.idleTimeout(udp.get("lifetime"))
 	c.Config.Faces.UDPMTU = min(c.number(udp.get("default_mtu"), 1420, 64, 65535), ndn.MaxPacketSize)
@@ -77,12 +78,12 @@ func (c *converter) ndndUDP(udp *node) {
 
 func (c *converter) ndndWebSocket(ws *node) {
 	address := hostPort(c.text(ws.get("bind"), ""), c.port(ws.get("port"), 9696))
-	ws.get("tls_cert").taken, ws.get("tls_key").taken = true, true
+	listen, certificate, key := &c.Config.Listen, c.file(ws.get("tls_cert")), c.file(ws.get("tls_key"))
 	switch on, tls := c.flag(ws.get("enabled"), true), c.flag(ws.get("tls_enabled"), false); {
 	case on && tls:
-		c.omit(ws.get("tls_enabled"), "WebSocket stays off rather than open without TLS; put a TLS proxy before listen.websocket")
+		listen.WebSocketTLS, listen.TLSCert, listen.TLSKey = []string{address}, certificate, key
 	case on:
-		c.Config.Listen.WebSocket = []string{address}
+		listen.WebSocket = []string{address}
 	}
 }
 

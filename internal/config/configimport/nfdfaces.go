@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ndnd-cached/ndnd-cached/internal/input/suggest"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
@@ -17,20 +18,17 @@ func (c *converter) nfdFaces(system *node) {
 		listen.Socket = c.text(unix.get("path"), faceuri.SystemSocket())
 	}
 	listen.TCP = c.nfdListener(system.get("tcp"), 6363)
-	listen.UDP = c.nfdListener(system.get("udp"), 6363)
 	listen.WebSocket = c.nfdListener(system.get("websocket"), 9696)
-
-	local := system.get("tcp").get("local")
-	if local.taken = true; local.present() && strings.TrimSuffix(local.words(), " blacklist") != "whitelist subnet 127.0.0.0/8 subnet ::1/128" {
-		c.omit(local, "a TCP face is local exactly if its peer is on loopback")
+	if local := system.get("tcp").get("local"); local.present() {
+		if subnets := c.nfdLists(local); !slices.Equal(subnets, []string{"127.0.0.0/8", "::1/128"}) {
+			listen.TCPLocal = subnets
+		}
 	}
 	if udp := system.get("udp"); udp.present() {
-		c.Config.Faces.IdleTimeout = c.idleTimeout(udp.get("idle_timeout"))
-		c.Config.Faces.UDPMTU = c.number(udp.get("unicast_mtu"), ndn.MaxPacketSize, 64, ndn.MaxPacketSize)
-		c.nfdMulticast(udp)
+		c.nfdUDP(udp)
 	}
 	if ether := system.get("ether"); ether.present() {
-		c.nfdEthernet(ether)
+		c.nfdEthernet(ether, system.get("udp").present())
 	}
 	for _, rule := range system.get("netdev_bound").children {
 		c.omit(rule, "write a [[route]] for each remote")
@@ -38,10 +36,17 @@ func (c *converter) nfdFaces(system *node) {
 }
 
 func (c *converter) nfdListener(section *node, defaultPort int) []string {
-	on, port := c.flag(section.get("listen"), true), c.port(section.get("port"), defaultPort)
+	if addresses := c.nfdAddresses(section, defaultPort); c.flag(section.get("listen"), true) {
+		return addresses
+	}
+	return nil
+}
+
+func (c *converter) nfdAddresses(section *node, defaultPort int) []string {
+	port := c.port(section.get("port"), defaultPort)
 	v4, v6 := c.flag(section.get("enable_v4"), true), c.flag(section.get("enable_v6"), true)
 	switch {
-	case !section.present() || !on || !v4 && !v6:
+	case !section.present() || !v4 && !v6:
 		return nil
 	case !v6:
 		return []string{hostPort("0.0.0.0", port)}
@@ -51,7 +56,15 @@ func (c *converter) nfdListener(section *node, defaultPort int) []string {
 	return []string{hostPort("", port)}
 }
 
-func (c *converter) nfdMulticast(udp *node) {
+func (c *converter) nfdUDP(udp *node) {
+	listen := &c.Config.Listen
+	if listen.UDP = c.nfdAddresses(udp, 6363); !c.flag(udp.get("listen"), true) {
+		listen.StaticOnly = append(listen.StaticOnly, "udp")
+	}
+	c.Config.Faces.IdleTimeout = c.idleTimeout(udp.get("idle_timeout"))
+	c.Config.Faces.UDPMTU = c.number(udp.get("unicast_mtu"), ndn.MaxPacketSize, 64, ndn.MaxPacketSize)
+	udp.get("keep_alive_interval").taken = true // NFD ignores it too
+
 	var groups []netip.AddrPort
 	v4 := c.group(udp.get("mcast_group"), "224.0.23.170", c.port(udp.get("mcast_port"), 56363))
 	if c.flag(udp.get("enable_v4"), true) {
@@ -61,43 +74,53 @@ func (c *converter) nfdMulticast(udp *node) {
 	if c.flag(udp.get("enable_v6"), true) {
 		groups = append(groups, v6)
 	}
-	c.omitUnless(udp.get("mcast_ad_hoc"), "no", "multicast faces are multi-access, not ad hoc")
-	on := c.flag(udp.get("mcast"), true)
-	if c.Config.Listen.Multicast = c.nfdDevices(udp, on, "listen.multicast"); on {
-		c.Config.Listen.MulticastGroups = groups
+	devices, adHoc := c.nfdLists(udp), c.flag(udp.get("mcast_ad_hoc"), false)
+	if c.flag(udp.get("mcast"), true) && groups != nil {
+		listen.Multicast, listen.MulticastGroups, listen.MulticastAdHoc = devices, groups, adHoc
 	}
 }
 
-func (c *converter) nfdEthernet(ether *node) {
-	unicast, multicast := c.flag(ether.get("listen"), true), c.flag(ether.get("mcast"), true)
-	c.Config.Listen.Ethernet = c.nfdDevices(ether, unicast || multicast, "listen.ethernet")
-	if unicast != multicast && c.Config.Listen.Ethernet != nil {
-		c.omit(ether.get("listen"), "a device in listen.ethernet gets both unicast and multicast")
+// nfdEthernet gives every device unicast faces: the lists are for multicast alone.
+func (c *converter) nfdEthernet(ether *node, hasUDP bool) {
+	listen := &c.Config.Listen
+	listen.Ethernet = []string{"*"}
+	if !c.flag(ether.get("listen"), true) {
+		listen.StaticOnly = append(listen.StaticOnly, "ethernet")
 	}
-	if c.idleTimeout(ether.get("idle_timeout")) != c.Config.Faces.IdleTimeout {
+	if devices := c.nfdLists(ether); !c.flag(ether.get("mcast"), true) {
+		listen.EthernetMulticast = []string{}
+	} else if !slices.Equal(devices, listen.Ethernet) {
+		listen.EthernetMulticast = devices
+	}
+	listen.EthernetGroup = strings.ToLower(c.text(ether.get("mcast_group"), listen.EthernetGroup))
+	listen.EthernetAdHoc = c.flag(ether.get("mcast_ad_hoc"), false)
+	if idle := c.idleTimeout(ether.get("idle_timeout")); !hasUDP {
+		c.Config.Faces.IdleTimeout = idle
+	} else if idle != c.Config.Faces.IdleTimeout {
 		c.omit(ether.get("idle_timeout"), "faces.idle_timeout applies to UDP and Ethernet alike")
 	}
-	c.omitUnless(ether.get("mcast_group"), "01:00:5E:00:17:AA", "the Ethernet group is always 01:00:5E:00:17:AA")
-	c.omitUnless(ether.get("mcast_ad_hoc"), "no", "multicast faces are multi-access, not ad hoc")
 }
 
-// nfdDevices returns the devices that a section's lists name outright. Patterns
-// and subnets depend on the host, which need not be the one that converts the file.
-func (c *converter) nfdDevices(section *node, on bool, ourKey string) (devices []string) {
-	white, black := section.get("whitelist"), section.get("blacklist")
-	if white.taken, black.taken = true, true; !on {
-		return nil
+// nfdLists returns a section's whitelist and blacklist as patterns. It never returns nil.
+func (c *converter) nfdLists(section *node) []string {
+	patterns := []string{"*"}
+	if white := section.get("whitelist"); white.present() {
+		patterns = c.nfdPatterns(white, "")
 	}
-	named := func(n *node) bool { return n.key == "ifname" && !strings.ContainsAny(n.value, "*?[") }
-	unnamed := func(n *node) bool { return !named(n) }
-	certain := !slices.ContainsFunc(black.children, unnamed)
-	for _, entry := range white.children {
-		if certain && named(entry) && !slices.ContainsFunc(black.children, func(n *node) bool { return n.value == entry.value }) {
-			devices = append(devices, entry.value)
+	if excluded := c.nfdPatterns(section.get("blacklist"), "!"); len(patterns) > 0 {
+		return append(patterns, excluded...)
+	}
+	return []string{}
+}
+
+func (c *converter) nfdPatterns(list *node, mark string) (patterns []string) {
+	for _, entry := range list.children {
+		if kinds := []string{"*", "ifname", "ether", "subnet"}; !slices.Contains(kinds, entry.key) {
+			c.fail(entry, suggest.Unknown("kind of entry", entry.key, kinds))
+		} else if entry.key == "*" {
+			entry.value = "*"
 		}
+		patterns = append(patterns, mark+c.text(entry, ""))
 	}
-	if !certain || !white.present() || slices.ContainsFunc(white.children, unnamed) {
-		c.omit(white, "devices are not found by pattern; name each in "+ourKey)
-	}
-	return devices
+	return patterns
 }

@@ -1,21 +1,28 @@
 package configimport
 
 import (
+	"cmp"
+	"errors"
+	"os"
 	"path/filepath"
 	"slices"
+	"strings"
+	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/infofile"
 	"github.com/ndnd-cached/ndnd-cached/internal/input/suggest"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/trust"
 )
 
-const noRemoteCommands = "commands are not taken from other hosts"
-
-// nfdSecurity carries over who may give commands, and reports wherever the result allows more or less.
+// nfdSecurity carries over who may give commands. What the file grants to nobody stays closed.
 func (c *converter) nfdSecurity(authorizations, rib *node) {
-	privileges := []string{"faces", "fib", "cs", "strategy-choice"}
+	management, privileges := &c.Config.Management, []string{"faces", "fib", "cs", "strategy-choice"}
 	var open []string
 	for _, grant := range authorizations.all("authorize") {
 		modules := []string{}
+		grant.taken = true
 		for _, privilege := range grant.get("privileges").children {
 			if modules = append(modules, privilege.key); !slices.Contains(privileges, privilege.key) {
 				c.fail(privilege, suggest.Unknown("privilege", privilege.key, privileges))
@@ -23,57 +30,80 @@ func (c *converter) nfdSecurity(authorizations, rib *node) {
 		}
 		if certificate := grant.get("certfile"); c.text(certificate, "") == "any" {
 			open = append(open, modules...)
-		} else {
+		} else if certificate.value != "" {
 			c.nfdKey(certificate, modules)
+		} else {
+			c.fail(grant, errors.New("certfile is missing"))
 		}
 	}
-	if c.nfdRegistrants(rib.get("localhost_security")) {
+	if rules, anyone := c.nfdRules(rib.get("localhost_security")); anyone {
 		open = append(open, "rib")
+	} else {
+		management.LocalRules = rules
 	}
 	slices.Sort(open)
-	open = slices.Compact(open)
-
-	if management := &c.Config.Management; len(management.Keys) > 0 {
-		management.Open = open
-	} else if len(open) <= len(privileges) { // rib is one more
-		c.Omissions = append(c.Omissions, Omission{authorizations.line, authorizations.path,
-			"NFD refused some commands, but every local program may give them all until there is a [[management.key]]"})
+	if len(management.Keys) > 0 {
+		management.Open = slices.Compact(open)
+		return
 	}
-}
-
-// nfdRegistrants reports whether anyone may register prefixes, and otherwise takes over the trust anchors.
-func (c *converter) nfdRegistrants(validator *node) (anyone bool) {
-	validator.taken = true
-	for _, anchor := range validator.all("trust-anchor") {
-		switch anchor.get("type").value {
-		case "any":
-			return true
-		case "file":
-			c.nfdKey(anchor.get("file-name"), []string{"rib"})
+	for _, module := range privileges {
+		if !slices.Contains(open, module) {
+			management.Closed = append(management.Closed, module)
 		}
 	}
-	c.omitIfPresent(validator, "there are no validator rules or certificate chains; list each key that may register in [[management.key]]")
-	return false
 }
 
 // nfdKey keeps even a key that it cannot read: leaving it out could open management to all.
 func (c *converter) nfdKey(certificate *node, modules []string) {
-	path := c.text(certificate, "")
-	if !filepath.IsAbs(path) {
-		path, _ = filepath.Abs(filepath.Join(filepath.Dir(c.path), path))
-	}
+	path := c.file(certificate)
 	if _, err := config.ReadPublicKey(path); err != nil {
 		c.omit(certificate, "the daemon will not start until it can read this key: "+err.Error())
 	}
 	c.Config.Management.Keys = append(c.Config.Management.Keys, config.ManagementKey{File: path, Modules: modules})
 }
 
-func (c *converter) nfdRIB(rib *node) {
-	c.Config.Management.Readvertise = c.flag(rib.get("readvertise_nlsr"), false)
-	c.omitIfPresent(rib.get("localhop_security"), noRemoteCommands)
-	c.omitIfPresent(rib.get("auto_prefix_propagate"), "prefixes are not propagated to a gateway; give the gateway a route")
-	validator := rib.get("prefix_announcement_validation")
-	if validator.taken = true; validator.present() && validator.words() != "trust-anchor type any" {
-		c.omit(validator, "a prefix announcement is trusted as far as the command that carries it")
+// nfdRules returns a validator's section as text. An absent one refuses everything, as in NFD.
+func (c *converter) nfdRules(section *node) (rules string, anyone bool) {
+	section.taken = true
+	source, dir := cmp.Or(section.source, &infofile.Node{}), filepath.Dir(c.path)
+	validator, err := trust.New(source, dir)
+	if err == nil {
+		rules, err = trust.Portable(source, dir)
 	}
+	c.err = cmp.Or(c.err, err)
+	return rules, err == nil && validator.TrustsAnyone()
+}
+
+func (c *converter) nfdRIB(rib *node) {
+	management := &c.Config.Management
+	management.Readvertise = c.flag(rib.get("readvertise_nlsr"), false)
+	management.AnnouncementRules, _ = c.nfdRules(rib.get("prefix_announcement_validation"))
+	remote, propagate := rib.get("localhop_security"), rib.get("auto_prefix_propagate")
+	switch {
+	case remote.present() && propagate.present():
+		c.fail(propagate, errors.New("cannot be used together with localhop_security"))
+	case remote.present():
+		management.RemoteRules, _ = c.nfdRules(remote)
+	case propagate.present():
+		c.nfdPropagate(propagate)
+	}
+}
+
+func (c *converter) nfdPropagate(section *node) {
+	const most = 1<<31 - 1
+	propagate := &c.Config.Management.Propagate
+	propagate.Keychain = nfdKeychain()
+	propagate.Cost = uint32(c.number(section.get("cost"), 15, 0, most))
+	propagate.Refresh = tomlfile.Duration(time.Duration(c.number(section.get("refresh_interval"), 25, 1, most)) * time.Second)
+	c.omitUnless(section.get("timeout"), "10000", "a command to the gateway waits 10 seconds")
+	section.get("base_retry_wait").taken, section.get("max_retry_wait").taken = true, true // NFD ignores them too
+}
+
+// nfdKeychain returns where NFD would find its keys if it were started in our place.
+func nfdKeychain() string {
+	if dir, ok := strings.CutPrefix(os.Getenv("NDN_CLIENT_PIB"), "pib-sqlite3:"); ok && dir != "" {
+		return dir
+	}
+	dir, _ := filepath.Abs(filepath.Join(os.Getenv("HOME"), ".ndn"))
+	return dir
 }

@@ -3,6 +3,8 @@ package configimport
 import (
 	"slices"
 	"strings"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/input/infofile"
 )
 
 // A node is a key with a value, with children, or with neither.
@@ -14,6 +16,8 @@ type node struct {
 	children []*node
 	// taken is set once the node, with all below it, is converted or reported.
 	taken bool
+	// source is nil for a node of YAML, and for a stand-in.
+	source *infofile.Node
 }
 
 func (n *node) add(key, value string, line int) *node {
@@ -24,10 +28,10 @@ func (n *node) add(key, value string, line int) *node {
 
 func (n *node) pathTo(key string) string { return strings.Trim(n.path+"."+key, ".") }
 
-// get returns the first child with a key, or else a stand-in that is not [node.present].
+// get returns the last child with a key, which is the one that NFD obeys, or else a stand-in that is not [node.present].
 func (n *node) get(key string) *node {
 	if all := n.all(key); len(all) > 0 {
-		return all[0]
+		return all[len(all)-1]
 	}
 	return &node{key: key, path: n.pathTo(key)}
 }
@@ -40,13 +44,4 @@ func (n *node) present() bool { return n.line != 0 }
 
 func (n *node) hasAny(keys ...string) bool {
 	return slices.ContainsFunc(keys, func(key string) bool { return n.get(key).present() })
-}
-
-// words flattens what is below n into keys and values, for comparing it with a known form.
-func (n *node) words() string {
-	var words []string
-	for _, child := range n.children {
-		words = append(words, strings.Fields(child.key+" "+child.value+" "+child.words())...)
-	}
-	return strings.Join(words, " ")
 }

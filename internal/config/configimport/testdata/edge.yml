@@ -11,7 +11,7 @@ faces:
     socket_path: /tmp/edge.sock
   websocket:
     tls_enabled: true
-    tls_cert: edge.pem
+    tls_cert: /etc/ssl/edge.pem
   http3:
     enabled: true
     port: 4443
