@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
+	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/sign"
@@ -69,4 +70,14 @@ func TestASignedInterestGetsADatasetUnderItsWholeName(t *testing.T) {
 			t.Errorf("%s came as %s", path, got.Name)
 		}
 	}
+}
+
+func TestNoStaticRouteCutsTheServiceOff(t *testing.T) {
+	r := newRig(t, 1, nil)
+	r.listenUDP()
+	err := r.SetRoutes([]config.Route{{Prefix: control.Name("rib"), URI: newRig(t, 1, nil).listenUDP()}})
+	if statusOf(err) != control.Conflict {
+		t.Error(err)
+	}
+	r.do("rib/register", parameters{Name: name("/a")})
 }

@@ -129,6 +129,10 @@ func (s *Service) installRoutes() (err error) {
 		if !connected {
 			continue
 		}
+		if failure := s.checkForeign(route.Prefix); failure != nil {
+			err = fmt.Errorf("route %s=%s: %w", route.Prefix, route.URI, failure)
+			continue
+		}
 		wanted[staticRoute{string(route.Prefix), id}] = struct{}{}
 		entry := rib.Route{Face: id, Origin: control.OriginStatic, Cost: uint64(route.Cost), Flags: control.ChildInherit}
 		if failure := s.rib.Add(route.Prefix, entry); errors.Is(failure, rib.ErrFull) {

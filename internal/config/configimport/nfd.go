@@ -18,7 +18,7 @@ func convertNFD(c *converter, root *node) bool {
 			c.omit(module, "one log level applies to everything")
 		}
 	}
-	c.omitUnless(root.get("forwarder").get("default_hop_limit"), "0", "no HopLimit is added to Interests")
+	c.Config.DefaultHopLimit = c.number(root.get("forwarder").get("default_hop_limit"), 0, 0, 255)
 	c.nfdTables(root.get("tables"))
 	c.nfdFaces(root.get("face_system"))
 	c.nfdSecurity(root.get("authorizations"), root.get("rib"))
