@@ -111,8 +111,9 @@ func TestSoakFlappingLinksAndDyingPeersLeaveNothingAndHurtNoOne(t *testing.T) {
 	})
 	eventually(t, "the healthy pair works", func() bool { return reachable(t, consumer, "/p/up") })
 
-	// A connection that died with its link is found by TCP's keep-alives, which the long form waits for.
-	faces, goroutines, fds, slack := n.report().Faces, runtime.NumGoroutine(), descriptors(t), size(20, 0)
+	// The slack is for the last few connections that died with their link, until TCP's keep-alives find them.
+	const slack = 12
+	faces, goroutines, fds := n.report().Faces, runtime.NumGoroutine(), descriptors(t)
 	var heaps []int
 	for range size(2, 5) {
 		ctx, stop := context.WithCancel(t.Context())

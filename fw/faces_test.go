@@ -2,6 +2,7 @@ package fw_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -18,6 +19,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
 	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
 	"github.com/ndnd-cached/ndnd-cached/internal/tlv"
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/framing"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
@@ -182,6 +184,20 @@ func TestOnlyLocalFacesReachManagement(t *testing.T) {
 			app.Close()
 		}
 	})
+}
+
+func TestAPageOfAListedSiteMayOnlyRegisterPrefixes(t *testing.T) {
+	cfg := loopbackConfig()
+	cfg.Listen.WebSocket, cfg.Listen.WebSocketOrigins = []string{"127.0.0.1:0"}, []string{"https://example.com"}
+	options := &websocket.DialOptions{HTTPHeader: http.Header{"Origin": {"https://example.com"}}}
+	ws, _, err := websocket.Dial(t.Context(), startNode(t, cfg).uri("ws"), options) //nolint:bodyclose // the library closes it
+	page := client.New(websocket.NetConn(t.Context(), must(ws, err)(t), websocket.MessageBinary))
+	defer page.Close()
+	must(page.Command(t.Context(), "rib/register", control.Parameters{Name: ndn.MustParseName("/page")}))(t)
+	_, err = page.Command(t.Context(), "faces/create", control.Parameters{URI: new("udp4://127.0.0.1:7000")})
+	if refusal, ok := errors.AsType[*control.Response](err); !ok || refusal.Status != control.Unauthorized {
+		t.Errorf("making a face gave %v", err)
+	}
 }
 
 func TestOnlyAStaleSocketIsReplaced(t *testing.T) {

@@ -11,8 +11,8 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
-// ethernetUDP6 is the largest UDP payload that crosses Ethernet whole in IPv6.
-const ethernetUDP6 = 1452
+// anyIPv6Path is the largest UDP payload that crosses every IPv6 path whole.
+const anyIPv6Path = 1280 - 40 - 8
 
 // A udpPath is the two ends of a UDP face.
 type udpPath struct{ local, peer dgram.Addr }
@@ -57,13 +57,9 @@ func (in *udpInlet) receive(v *visit, batch []dgram.Datagram) {
 		if in.face != nil && *d.From == in.peer {
 			v.deliver(&in.face.face, 0, d.Bytes)
 		} else {
-			in.welcome(v, udpPath{*d.To, *d.From}, d.Bytes)
+			v.welcome(d.Bytes, func() (*face, error) { return in.table.acceptUDP(udpPath{*d.To, *d.From}) })
 		}
 	}
-}
-
-func (in *udpInlet) welcome(v *visit, path udpPath, wire []byte) {
-	v.welcome(wire, func() (*face, error) { return in.table.acceptUDP(path) })
 }
 
 func (in *udpInlet) fail(err error) {
@@ -81,9 +77,21 @@ func (t *Table) newUDPFace(peer netip.AddrPort, persistency Persistency) *udpFac
 	f := &u.face
 	f.uri, f.peer, f.persistency = faceuri.Format(faceuri.UDP, peer), peer.Addr(), persistency
 	f.localURI = faceuri.Format(faceuri.UDP, unspecified(peer))
-	f.allowed, f.maxMTU, f.askedMTU = []Persistency{Persistent, Permanent}, ndn.MaxPacketSize, t.settings.UDPMTU
+	f.allowed, f.maxMTU, f.askedMTU = []Persistency{Persistent, Permanent}, ndn.MaxPacketSize, t.udpMTU(peer, persistency)
 	f.adapt, f.release = u.follow, u.disconnect
 	return u
+}
+
+// udpMTU keeps frames to a distant IPv6 peer small, since routers do not fragment IPv6 and their ICMP may be
+// filtered. That takes a peer that reassembles, as a forwarder does, and settings that give no MTU of their own.
+func (t *Table) udpMTU(peer netip.AddrPort, persistency Persistency) int {
+	ip := peer.Addr()
+	near := !ip.IsGlobalUnicast() || slices.ContainsFunc(t.devices, func(d *device.Device) bool { return d.Subnet(ip).IsValid() })
+	forwarder := persistency != OnDemand || peer.Port() == faceuri.DefaultPort
+	if ip.Is6() && !near && forwarder && t.settings.UDPMTU == ndn.MaxPacketSize {
+		return anyIPv6Path
+	}
+	return t.settings.UDPMTU
 }
 
 // acceptUDP returns the face of a path, and makes it if there is none.
@@ -186,12 +194,9 @@ func portFor(source netip.Addr, listeners []netip.AddrPort, devices device.Devic
 
 // connect replaces the socket. It must run in the table's namespace.
 func (u *udpFace) connect(local netip.AddrPort) error {
-	t, opts := u.table, u.table.socketOptions()
-	// A smaller udp_mtu is the operator's word on how narrow the paths are.
-	opts.Narrow = t.settings.UDPMTU > ethernetUDP6 &&
-		!slices.ContainsFunc(t.devices, func(d *device.Device) bool { return d.Subnet(u.peer.Addr()).IsValid() })
+	t := u.table
 	in := &udpInlet{t, u, dgram.AddrOf(u.peer)}
-	conn, err := t.open(in, func() (*dgram.Conn, error) { return dgram.Dial(local, u.peer, opts) })
+	conn, err := t.open(in, func() (*dgram.Conn, error) { return dgram.Dial(local, u.peer, t.socketOptions()) })
 	if u.disconnect(); err != nil {
 		return err
 	}

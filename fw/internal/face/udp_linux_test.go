@@ -171,14 +171,14 @@ func TestDataCrossesANarrowPathThatSendsNoICMP(t *testing.T) {
 		}
 	}
 	start(t, a, Links{}).produce()
-	for _, network := range []string{"udp", "tcp"} {
-		for _, address := range []string{"10.0.1.1:6363", "[fd00:1::1]:6363"} {
-			t.Log(network, address)
-			consumer := dialFrom(t, b, network, address)
-			for _, size := range []int{0, 1340, 8000} {
-				consumer.reach(size)
-			}
+	r := start(t, b, Links{})
+	for _, uri := range []string{"udp4://10.0.1.1", "udp6://[fd00:1::1]", "tcp4://10.0.1.1", "tcp6://[fd00:1::1]"} {
+		t.Log(uri)
+		id, consumer := r.route("/p", uri, Permanent, 0), r.consumer()
+		for _, size := range []int{0, 1340, 8000} {
+			consumer.reach(size)
 		}
+		r.Destroy(id)
 	}
 }
 

@@ -26,9 +26,6 @@ type Options struct {
 	NoOffload bool
 	// SendQueue, unless it is 0, bounds the memory of what waits in the kernel to be sent.
 	SendQueue int
-	// Narrow cuts IPv6 packets to 1,280 bytes, which cross any path. IPv4 needs
-	// no such care, as routers are always left free to fragment it.
-	Narrow bool
 }
 
 // A Datagram is valid until the handler that was given it returns.

@@ -8,8 +8,6 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const minIPv6MTU = 1280
-
 // Listen opens a UDP port that nobody else has. [Dial] may then share it.
 func Listen(addr netip.AddrPort, opts Options) (*Conn, error) {
 	return openUDP("listen", addr, opts, func(c *Conn, local *Addr) error {
@@ -28,9 +26,6 @@ func Listen(addr netip.AddrPort, opts Options) (*Conn, error) {
 func Dial(local, peer netip.AddrPort, opts Options) (*Conn, error) {
 	return openUDP("dial", peer, opts, func(c *Conn, remote *Addr) error {
 		_ = c.setIP(peer, unix.IP_RECVERR, unix.IPV6_RECVERR, 1)
-		if opts.Narrow && peer.Addr().Is6() {
-			_ = c.set(unix.IPPROTO_IPV6, unix.IPV6_MTU, minIPv6MTU)
-		}
 		if local.Port() != 0 {
 			_ = c.set(unix.SOL_SOCKET, unix.SO_REUSEPORT, 1)
 		}
