@@ -89,19 +89,22 @@ func (t *Table) refresh() {
 	}
 }
 
-// listDevices asks for another pass if it fails, as it does when the devices change meanwhile.
+// listDevices tries a few times, as listing fails when the devices change meanwhile, and then asks for a later pass.
 func (t *Table) listDevices() bool {
-	err := t.namespace.Do(func() error {
+	list := func() error {
 		devices, err := device.List()
 		if err == nil {
 			t.devices = devices
 		}
 		return err
-	})
-	if err != nil {
-		t.devicesChanged()
 	}
-	return err == nil
+	for range 3 {
+		if t.namespace.Do(list) == nil {
+			return true
+		}
+	}
+	time.AfterFunc(time.Second, t.devicesChanged)
+	return false
 }
 
 // adapt returns the failures on devices that are chosen by name.

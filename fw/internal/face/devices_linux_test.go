@@ -51,6 +51,22 @@ func TestFacesSurviveWhatHappensToTheirDevice(t *testing.T) {
 	}
 }
 
+func TestOfTheFacesThatPeersOpenedThoseWithRoutesOutlastTheirDevice(t *testing.T) {
+	hub, others := netlab.Star(t, 1)
+	r, far := start(t, hub, Links{}), start(t, others[0], Links{}).produce()
+	far.route("/hello", "udp4://10.0.1.1", Permanent, 0)
+	far.consumer().ask("/hello")
+	dialFrom(t, others[0], "udp", "[fd00:1::1]:6363").ask("/hello")
+	eventually(t, "both peers have faces", func() bool { return len(r.faces("udp")) == 2 })
+	routed, idle := r.faces("udp4")[0].ID, r.faces("udp6")[0].ID
+	r.addHop("/p", routed, 0)
+	hub.Run("ip link del v1")
+	r.await("the face with a route is down", routed, isDown)
+	r.await("the other closes", idle, isClosed)
+	netlab.Link(hub, others[0], 1)
+	r.consumer().reach(0)
+}
+
 func TestFacesMadeBeforeTheirDeviceComeUpWithIt(t *testing.T) {
 	a, b := netlab.NewHost(t), netlab.NewHost(t)
 	r := start(t, a, onDevices("v1"))

@@ -22,7 +22,7 @@ type udpFace struct {
 	face
 	table *Table
 	peer  netip.AddrPort
-	// asked is where the peer first sent to, if it opened the face and that address is still ours.
+	// asked is where the peer first sent to, if it opened the face.
 	asked netip.AddrPort
 	// bound is the address that the socket was to have, and path what it has.
 	bound netip.AddrPort
@@ -138,7 +138,7 @@ func (u *udpFace) follow() {
 	t := u.table
 	_ = t.namespace.Do(func() error {
 		local, err := u.chooseLocal()
-		if u.persistency == OnDemand && !u.asked.IsValid() {
+		if err != nil && u.persistency == OnDemand && !t.routed(&u.face) {
 			t.removeLocked(&u.face)
 			return nil
 		}
@@ -165,8 +165,9 @@ func (u *udpFace) chooseLocal() (netip.AddrPort, error) {
 		if t.devices.Owner(u.asked.Addr()) != nil {
 			return u.asked, nil
 		}
-		if _, err := dgram.Source(u.asked.Addr(), u.peer); err == nil { // a route can make an address ours too
-			return u.asked, nil
+		// A route can make an address ours too. The peer of an on-demand face knows no other.
+		if _, err := dgram.Source(u.asked.Addr(), u.peer); err == nil || u.persistency == OnDemand {
+			return u.asked, err
 		}
 		u.asked = netip.AddrPort{}
 	}
