@@ -56,6 +56,7 @@ func (l *Listen) ports() (all []port) {
 	add("listen.udp", faceuri.UDP, l.UDP...)
 	add("listen.tcp", faceuri.TCP, l.TCP...)
 	add("listen.websocket", faceuri.TCP, l.WebSocket...)
+	add("listen.websocket_tls", faceuri.TCP, l.WebSocketTLS...)
 	switch host, number, _ := faceuri.SplitListen(l.HTTP); {
 	case !strings.Contains(l.HTTP, ":"):
 		add("listen.http", faceuri.TCP, "127.0.0.1:"+l.HTTP)
@@ -118,7 +119,7 @@ func (d *Daemon) checkPeers(c *checker, ports []port) {
 			return p.protocol == faceuri.UDP && p.number == uri.Port && !p.shared && p.covers(host) && (p.host == host || ip.IsLoopback())
 		}
 		switch {
-		case ip.IsMulticast() || ip.IsUnspecified() || uri.MAC != nil && uri.MAC[0]&1 != 0 && uri.MAC.String() != "01:00:5e:00:17:aa":
+		case ip.IsMulticast() || ip.IsUnspecified() || uri.MAC != nil && uri.MAC[0]&1 != 0 && !strings.EqualFold(uri.MAC.String(), d.Listen.EthernetGroup):
 			c.check(key+".uri", fmt.Errorf("%s is not the address of one peer", uri.Host))
 		case uri.Protocol == faceuri.UDP && slices.ContainsFunc(ports, own):
 			c.check(key+".uri", fmt.Errorf("%s is this forwarder's own address", route.URI))
