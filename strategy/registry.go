@@ -27,6 +27,8 @@ type Definition struct {
 	Stateless bool
 	// SilentOnLoops drops a looping Interest without the usual Nack.
 	SilentOnLoops bool
+	// FindsRoutes tells experiments to give a route only to the router that a producer is attached to.
+	FindsRoutes bool
 }
 
 // Env is what a strategy is built from.

@@ -4,7 +4,7 @@ import "github.com/ndnd-cached/ndnd-cached/ndn"
 
 func init() {
 	Register(Definition{
-		Name: "self-learning", Stateless: true,
+		Name: "self-learning", Stateless: true, FindsRoutes: true,
 		Summary: "floods an Interest that has no route, and learns one from the announcement on its Data",
 		New:     func(Env) (Strategy, error) { return selfLearning{}, nil },
 	})

@@ -1,6 +1,7 @@
-// Plugin is ndnd-cached with one more caching policy. Try:
+// Plugin is ndnd-cached with one more caching policy and one more strategy. Try:
 //
 //	go run . sim --policy lce,spaced,spaced:gap=3
+//	go run . sim --topology grid:3x3 --policy lce --capacity 5 --strategy best-route,rotate
 package main
 
 import (

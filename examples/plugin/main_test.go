@@ -28,7 +28,7 @@ func output(t *testing.T, program string, args ...string) []byte {
 	return out
 }
 
-func TestTheBuildRunsSpacedEverywhere(t *testing.T) {
+func TestTheBuildRunsBothEverywhere(t *testing.T) {
 	program := filepath.Join(t.TempDir(), "plugin")
 	output(t, "go", "build", "-buildvcs=false", "-o", program, ".")
 	if list := output(t, program, "policies"); !strings.Contains(string(list), ":gap=2") {
@@ -41,7 +41,7 @@ func TestTheBuildRunsSpacedEverywhere(t *testing.T) {
 		var rows []struct {
 			TrueCost float64 `json:"true_cost"`
 		}
-		out := output(t, program, command, "--json", "--policy", "spaced:gap=3",
+		out := output(t, program, command, "--json", "--policy", "spaced:gap=3", "--strategy", "rotate:patience=1000",
 			"--topology", "line:4", "--capacity", "1", "--contents", "1", "--requests", "10", "--out", t.TempDir())
 		if err := json.Unmarshal(out, &rows); err != nil || len(rows) != 1 || rows[0].TrueCost != want {
 			t.Errorf("%s: want a true cost of %d, got %s (%v)", command, want, out, err)

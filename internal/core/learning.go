@@ -1,6 +1,16 @@
 package core
 
-import "github.com/ndnd-cached/ndnd-cached/ndn"
+import (
+	"time"
+
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+)
+
+// As in NFD, these are the cost of a route that comes of an announcement, and the longest that a learnt one lasts.
+const (
+	AnnouncedCost  = 2048
+	LearntLifetime = 10 * time.Minute
+)
 
 // A Learner keeps the routes that come of prefix announcements on Data. Its methods run on
 // the packet path of any worker: they must not block or call the core, and must copy what they keep.
@@ -11,8 +21,8 @@ type Learner interface {
 	Announcement(prefix ndn.Name) []byte
 	// Learn adds a route in due course, if the announcement is trusted. It reports whether it had room for the task.
 	Learn(face FaceID, announcement []byte) bool
-	// Unlearn likewise removes the learnt route that leads a name to a face.
-	Unlearn(face FaceID, name ndn.Name) bool
+	// Unlearn likewise removes the learnt route of a prefix in the FIB over a face.
+	Unlearn(face FaceID, prefix ndn.Name) bool
 }
 
 // SetLearner attaches a learner. Without one, announcements are neither read nor sent.

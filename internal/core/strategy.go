@@ -44,7 +44,7 @@ func (w *Worker) showNack(e *pit.Entry, out *pit.Out) {
 	if s, ok := t.Strategy.(strategy.NackWatcher); ok {
 		s.Nack(&t.view, &t.nack)
 	}
-	if learner := w.router.learner; t.nack.Unlearn && learner != nil && !learner.Unlearn(t.nack.From, t.view.Name) {
+	if learner := w.router.learner; t.nack.Unlearn && learner != nil && t.view.Prefix != nil && !learner.Unlearn(t.nack.From, t.view.Prefix) {
 		w.Dropped(DropAnnouncement, 1)
 	}
 	t.ending = t.ending || e.Wake == 0 && !w.awaitsData(e)

@@ -98,6 +98,8 @@ func sender(r *client.Request) core.FaceID { return core.FaceID(r.Frame.Incoming
 type command struct {
 	control.Parameters
 	from core.FaceID
+	// announcement is the one that a route comes of, or nil.
+	announcement []byte
 }
 
 // face returns the face that the command names, which by default is its sender's.
@@ -115,7 +117,7 @@ func (s *Service) command(run func(*command) (*control.Parameters, error)) verb 
 		if err != nil {
 			return nil, refuse(control.BadRequest, "malformed parameters: %v", err)
 		}
-		return run(&command{parameters, sender(r)})
+		return run(&command{Parameters: parameters, from: sender(r)})
 	})
 }
 

@@ -1,17 +1,18 @@
 package mgmt
 
 import (
+	"bytes"
 	"errors"
+	"math"
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/rib"
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
+	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/sign"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
-
-const announcementCost = 2048
 
 func (s *Service) register(c *command) (*control.Parameters, error) {
 	if err := s.checkRoutable(c.Name); err != nil {
@@ -19,7 +20,7 @@ func (s *Service) register(c *command) (*control.Parameters, error) {
 	}
 	route := rib.Route{
 		Face: c.face(), Origin: control.Or(c.Origin, control.OriginApp),
-		Cost: control.Or(c.Cost, 0), Flags: control.Or(c.Flags, control.ChildInherit),
+		Cost: control.Or(c.Cost, 0), Flags: control.Or(c.Flags, control.ChildInherit), Announcement: c.announcement,
 	}
 	// NFD's clients write "never" as the largest number, which saturates well above this.
 	const forever = 100 * 365 * 24 * time.Hour
@@ -75,19 +76,24 @@ func (s *Service) unregister(c *command) (*control.Parameters, error) {
 // announce runs after [Service.authorize]. Without rules for announcements,
 // that trusts one as far as its sender, who could as well register the prefix.
 func (s *Service) announce(r *client.Request) (*control.Parameters, error) {
-	announcement, err := control.ParseAnnouncement(sign.Parameters(&r.Interest))
+	return s.registerAnnounced(sender(r), bytes.Clone(sign.Parameters(&r.Interest)), math.MaxInt64)
+}
+
+// registerAnnounced adds the route of a trusted announcement, for no longer than limit. It keeps wire.
+func (s *Service) registerAnnounced(from core.FaceID, wire []byte, limit time.Duration) (*control.Parameters, error) {
+	announcement, err := control.ParseAnnouncement(wire)
 	if err != nil {
 		return nil, refuse(control.BadRequest, "malformed announcement: %v", err)
 	}
-	lifetime := announcement.Lifetime(time.Now())
+	lifetime := min(announcement.Lifetime(time.Now()), limit)
 	switch {
 	case len(announcement.Prefix) > maxRequest:
 		return nil, refuse(control.NameTooLong, "the prefix exceeds %d bytes", maxRequest)
 	case lifetime <= 0:
 		return nil, refuse(control.Unauthorized, "the announcement has expired or is not yet valid")
 	}
-	return s.register(&command{from: sender(r), Parameters: control.Parameters{
-		Name: announcement.Prefix, Origin: new(control.OriginAnnouncement), Cost: new(uint64(announcementCost)), Expiration: &lifetime,
+	return s.register(&command{from: from, announcement: wire, Parameters: control.Parameters{
+		Name: announcement.Prefix, Origin: new(control.OriginAnnouncement), Cost: new(uint64(core.AnnouncedCost)), Expiration: &lifetime,
 	}})
 }
 

@@ -3,6 +3,7 @@
 package mgmt
 
 import (
+	"cmp"
 	"context"
 	"sync"
 	"sync/atomic"
@@ -61,6 +62,7 @@ type Service struct {
 	events     eventStream
 	advertiser *advertiser
 	propagator *propagator
+	learner    *learner
 	static     staticRoutes
 	refusals   zerolog.Logger
 
@@ -79,10 +81,10 @@ func Start(parts Parts, settings config.Management, log zerolog.Logger) (*Servic
 		advertiser: newAdvertiser(), propagator: &propagator{wake: make(chan struct{}, 1), told: map[string]*registration{}},
 		refusals: log.Sample(&zerolog.BurstSampler{Burst: 5, Period: 10 * time.Second}),
 	}
-	s.rib, s.verbs = rib.New(routing{s}, 0), s.listVerbs()
+	s.rib, s.verbs, s.learner = rib.New(routing{s}, 0), s.listVerbs(), newLearner(s)
 	s.static = staticRoutes{create: s.faces.Create, faces: map[peer]core.FaceID{}, builtIn: s.strategies()}
 	s.ctx, s.cancel = context.WithCancel(context.Background())
-	err := s.open(s.local, face.InternalID, control.Name(""))
+	err := cmp.Or(s.open(s.local, face.InternalID, control.Name("")), s.faces.AddNullFaces())
 	if err == nil {
 		err = s.Configure(settings)
 	}
@@ -92,6 +94,8 @@ func Start(parts Parts, settings config.Management, log zerolog.Logger) (*Servic
 	}
 	s.app = s.local.app
 	s.changeFIB([]rib.Change{{Prefix: control.Name(""), Face: face.InternalID}})
+	s.engine.Control(func(r *core.Router, _ core.Time) { r.SetLearner(s.learner) })
+	s.wg.Go(s.learner.run)
 	s.wg.Go(s.watchFaces)
 	s.wg.Go(s.propagate)
 	s.wg.Go(func() { s.advertiser.run(s.ctx, s.app, s.refusals) })
@@ -147,6 +151,7 @@ func (r routing) HasFace(id core.FaceID) bool {
 }
 
 func (r routing) Update(entry rib.Entry, changes []rib.Change) {
+	r.learner.observe(entry)
 	r.changeFIB(changes)
 	r.advertiser.observe(entry)
 	r.propagator.observe(entry)

@@ -74,7 +74,7 @@ func TestBadCommandsGetNFDsStatus(t *testing.T) {
 	if got := r.send(ndn.Interest{Name: control.Name("rib/register/rubbish")}); got != control.BadRequest {
 		t.Errorf("unparsable parameters: status %d", got)
 	}
-	if report := r.Report(); r.fib() != "" || report.Faces != 2 || report.Cache.Capacity != 65536 {
+	if report := r.Report(); r.fib() != "" || report.Faces != 4 || report.Cache.Capacity != 65536 {
 		t.Errorf("refused commands changed something: %s %+v", r.fib(), report)
 	}
 }
@@ -108,7 +108,7 @@ func TestFacesAreCreatedFoundUpdatedAndDestroyed(t *testing.T) {
 	}
 	r.do("rib/register", parameters{Name: name("/a"), FaceID: created.FaceID})
 	r.do("faces/destroy", parameters{FaceID: created.FaceID})
-	if routes, faces := must(r.Routes(t.Context())), must(r.Faces(t.Context())); len(routes) != 0 || len(faces) != 2 {
+	if routes, faces := must(r.Routes(t.Context())), must(r.Faces(t.Context())); len(routes) != 0 || len(faces) != 4 {
 		t.Errorf("left %v and %v", routes, faces)
 	}
 }

@@ -32,6 +32,8 @@ type Route struct {
 	Flags  control.Flags
 	// Expires is the zero Time for a route that lasts.
 	Expires time.Time
+	// Announcement is the prefix announcement that the route came of, or nil.
+	Announcement []byte
 
 	expiry *time.Timer
 }

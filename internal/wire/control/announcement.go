@@ -8,7 +8,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
-// An Announcement is the argument of rib/announce.
+// An Announcement is the argument of rib/announce, and what self-learning sends with Data.
 type Announcement struct {
 	Prefix     ndn.Name
 	Expiration time.Duration
@@ -37,6 +37,16 @@ func ParseAnnouncement(wire []byte) (Announcement, error) {
 	a := Announcement{Prefix: d.Name.Prefix(-3).Clone(), Validity: validity}
 	err = decodeFields(d.Content, required(typeExpiration, &a.Expiration, period(time.Millisecond)))
 	return a, err
+}
+
+// Announce makes the announcement of a prefix. A digest stands for its signature.
+func Announce(prefix ndn.Name, expiration time.Duration, now time.Time) []byte {
+	d := ndn.Data{
+		Name:        prefix.Append(ndn.Keyword.Text("PA"), ndn.Version.Number(uint64(now.UnixMilli())), ndn.Segment.Number(0)),
+		ContentType: announcementContent,
+		Content:     period(time.Millisecond).element(nil, typeExpiration, expiration),
+	}
+	return d.Append(nil)
 }
 
 // Lifetime returns how long a route made now would last, which is 0 outside the validity period.
