@@ -7,6 +7,7 @@ type Table[V any] struct {
 	names[V]
 	worth func(*V) float64
 	hand  int
+	tour  int // the place of Next
 }
 
 // rivals is the number of names that the hand passes to make room for one.
@@ -48,6 +49,18 @@ func (t *Table[V]) Take(key uint64) (value V, known bool) {
 		t.remove(place)
 	}
 	return value, place >= 0
+}
+
+// Next returns each value in turn, round and round, or nil if there is none.
+// The pointer is as Find's.
+func (t *Table[V]) Next() *V {
+	if t.Len() == 0 {
+		return nil
+	}
+	if t.tour++; t.tour >= t.Len() {
+		t.tour = 0
+	}
+	return &t.entries[t.tour].value
 }
 
 // Resize changes the limit, forgetting names of little worth.

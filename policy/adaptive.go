@@ -10,73 +10,80 @@ import (
 func init() {
 	Register(Definition{
 		Name:      "adaptive",
-		Summary:   "keeps the Data that saves most hops, and learns by itself how recency and frequency predict requests",
-		Source:    "this project; see docs/policies.md",
+		Summary:   "keeps the Data that saves most hops or time, and learns by itself when names are requested again",
+		Source:    "this project; see docs/adaptive.md",
+		Settings:  []Setting{{Name: "metric", Help: "what to save", Default: "hops", Choices: []string{"hops", "latency"}}},
 		Placement: newAdaptive,
 	})
 }
 
 // adaptive keeps the packets of highest worth
 //
-//	W = λ · D        or λ · D / size when bytes are what the store lacks
+//	W = Y · D        or Y · D / size when bytes are what the store lacks
 //
-// λ is the name's [forecast] request rate, and D the hops that a copy here saves.
+// Y is the [forecast] yield of a place, in hits per turn, and D the hops or the time
+// that a copy here saves.
 //
 // D is not the distance to the nearest copy: that copy takes room which a copy here
 // would free, and routers that ignore this settle with the most popular Data far
 // from the consumer. So a router that holds a packet charges for it. It passes down
-// 1 + D·θ/W, where θ is the worth of its next victim: one hop for a packet that it
-// would keep anyway, and the full 1 + D for one that barely earns its place.
+// one link + D·θ/W, where θ is the worth of its next victim: only the link for a packet
+// that it would keep anyway, and the full D too for one that barely earns its place.
 type adaptive struct {
 	store    Store
-	forecast forecast
-	absent   *metacache.Table[prospect] // the names that are not stored
-	room     int                        // the packets that fit
-	perByte  bool
+	forecast *forecast
+	// known has the history of each shared run, and of the other names that are not stored.
+	known   *metacache.Table[history]
+	seed    uint64
+	room    int // the packets that fit
+	byTime  bool
+	perByte bool
 
-	stored []resident
+	arriving    prospect // the last Data, for Insert
+	arrivingKey Key
+
+	stored []prospect
 	place  bySlot[uint32] // in stored
 	victim Slot           // the least worthy found so far, or NoSlot
 	hand   int            // where in stored the search for a victim goes on
+	tour   int            // where in stored the forecast last learnt of silence
 }
 
-// A prospect is a name that is or could be stored.
+// A prospect is a packet that is or could be stored.
 type prospect struct {
-	history
-	saving float32 // D
-	size   uint32
-}
-
-type resident struct {
-	prospect
-	slot Slot
+	hops, time float32 // D
+	size       uint32
+	slot       Slot
+	run        run
+	history    history // of a shared run, a copy from this packet's last request
 }
 
 const (
-	// The absent names remembered: a multiple of the room, and a fixed number.
-	absentPerPacket, absentBase = 6, 2048
+	// The histories known: a multiple of the room, and a fixed number.
+	knownPerPacket, knownBase = 3, 4096
 	// A newcomer must exceed its victim's worth by this factor, because it is
 	// judged at its peak, just after a request.
 	margin = 1.2
 	// The packets examined for a new victim, and on each miss for a better one.
-	firstSearch, laterSearch = 8, 2
-	// savingUnit is one hop in the tag that carries D.
-	savingUnit = 256
+	firstSearch, laterSearch = 32, 2
 )
 
 func newAdaptive(env Env) Placement {
-	a := &adaptive{store: env.Store}
-	a.absent = metacache.NewTable(0, func(p *prospect) float64 { return a.forecast.rate(&p.history) })
+	a := &adaptive{store: env.Store, forecast: newForecast(), seed: env.Rand.Uint64(), byTime: env.Settings["metric"] == "latency"}
+	a.known = metacache.NewTable(0, func(h *history) float64 { return float64(a.forecast.rate(h)) })
 	a.Resize(env.Store.Capacity())
 	return a
 }
 
-// Interest only asks for tagged Data. Requests are counted in Touch and Data,
-// where the name of the Data is known.
-func (a *adaptive) Interest(i *Interest) { path{a.store}.Interest(i) }
+// Interest asks for tagged Data. Requests are counted in Touch and Data, where the
+// name of the Data is known.
+func (a *adaptive) Interest(i *Interest) {
+	path{a.store}.Interest(i)
+	startWait(i)
+}
 
 func (a *adaptive) Touch(slot Slot) {
-	a.forecast.observe(&a.resident(slot).history, 1)
+	a.request(a.resident(slot), 1)
 	if slot == a.victim {
 		a.victim = NoSlot
 	}
@@ -84,7 +91,8 @@ func (a *adaptive) Touch(slot Slot) {
 
 func (a *adaptive) Data(d *Data) bool {
 	if d.Slot != NoSlot {
-		a.resident(d.Slot).saving = saving(d)
+		held := a.resident(d.Slot)
+		held.hops, held.time = saving(d), timeSaving(d)
 		a.Touch(d.Slot)
 		return true
 	}
@@ -92,10 +100,37 @@ func (a *adaptive) Data(d *Data) bool {
 		return false
 	}
 	victim := a.victimFor(d.Size)
-	newcomer, _ := a.absent.Add(uint64(d.Key))
-	a.forecast.observe(&newcomer.history, len(d.Requests))
-	newcomer.saving, newcomer.size = saving(d), uint32(d.Size)
-	return victim == NoSlot || a.worth(newcomer) > margin*a.worth(a.resident(victim))
+	a.arriving = prospect{hops: saving(d), time: timeSaving(d), size: uint32(d.Size), run: runOf(d.Name, d.Key, a.seed)}
+	a.arrivingKey = d.Key
+	a.request(&a.arriving, max(len(d.Requests), 1))
+	return victim == NoSlot || a.worth(&a.arriving) > margin*a.worth(a.resident(victim))
+}
+
+// request counts requests in the history of p, wherever that is kept.
+func (a *adaptive) request(p *prospect, requests int) {
+	a.learnSilence()
+	h := &p.history
+	if p.slot == NoSlot || p.run.shared() {
+		if h, _ = a.known.Add(p.run.key); h.empty() && !p.history.empty() {
+			*h = p.history
+			h.booked = uint8(stepAt(a.forecast.age(h))) // its silence went unheard while it was forgotten
+		}
+	}
+	a.forecast.request(h, p.run, requests)
+	p.history = *h
+}
+
+// learnSilence shows the forecast the next few of all the histories.
+func (a *adaptive) learnSilence() {
+	if a.tour++; a.tour >= len(a.stored) {
+		a.tour = 0
+	}
+	if len(a.stored) > 0 && !a.stored[a.tour].run.shared() {
+		a.forecast.learnSilence(&a.stored[a.tour].history)
+	}
+	for range min(2, a.known.Len()) {
+		a.forecast.learnSilence(a.known.Next())
+	}
 }
 
 // victimFor also notes, when the store is full, how much fits and what is short.
@@ -114,52 +149,63 @@ func (a *adaptive) victimFor(size int) Slot {
 }
 
 func (a *adaptive) Reply(r *Reply) {
-	hops := 0.0
+	var hops, time float32
 	if r.Slot != NoSlot {
 		held := a.resident(r.Slot)
-		hops = float64(held.saving)
-		if victim := a.store.Victim(int(held.size)); victim != NoSlot {
-			if theta, worth := a.worth(a.resident(victim)), a.worth(held); theta < worth {
-				hops *= theta / worth
-			}
-		}
+		share := a.charge(held)
+		hops, time = share*held.hops, share*held.time
 	} else if r.Data != nil {
-		hops = float64(saving(r.Data))
+		hops, time = saving(r.Data), timeSaving(r.Data)
 	}
-	r.Down.SetField(fieldSaving, uint64((1+hops)*savingUnit))
+	tagSaving(r, hops)
+	if a.byTime {
+		tagTimeSaving(r, time)
+	}
 }
 
-// saving reads D. Untagged Data comes from a producer one hop away.
-func saving(d *Data) float32 {
-	units, _ := d.Tags.Field(fieldSaving)
-	return float32(min(max(units, savingUnit), tags.MaxHops*savingUnit)) / savingUnit
+// charge returns θ/W, and at most 1.
+func (a *adaptive) charge(held *prospect) float32 {
+	if victim := a.store.Victim(int(held.size)); victim != NoSlot {
+		if theta, worth := a.worth(a.resident(victim)), a.worth(held); theta < worth {
+			return theta / worth
+		}
+	}
+	return 1
 }
 
-func (a *adaptive) worth(p *prospect) float64 {
-	worth := a.forecast.rate(&p.history) * float64(p.saving)
+func (a *adaptive) worth(p *prospect) float32 {
+	worth := p.hops
+	if a.byTime {
+		worth = p.time
+	}
+	worth *= a.forecast.yield(&p.history)
 	if a.perByte {
-		worth /= float64(max(p.size, 1))
+		worth /= float32(max(p.size, 1))
 	}
 	return worth
 }
 
-func (a *adaptive) resident(slot Slot) *prospect { return &a.stored[a.place[slot]].prospect }
+func (a *adaptive) resident(slot Slot) *prospect { return &a.stored[a.place[slot]] }
 
 func (a *adaptive) Insert(slot Slot, key Key, size int) {
-	p, known := a.absent.Take(uint64(key))
-	if !known {
-		p.saving = 1
-		a.forecast.observe(&p.history, 1)
+	p := a.arriving
+	if key != a.arrivingKey || p.history.empty() {
+		p = prospect{hops: 1, time: 1, run: run{key: uint64(key)}}
+		a.request(&p, 1)
 	}
-	p.size = uint32(size)
+	if !p.run.shared() {
+		a.known.Take(p.run.key)
+	}
+	p.slot, p.size, a.arriving = slot, uint32(size), prospect{}
 	*a.place.at(slot) = uint32(len(a.stored))
-	a.stored = append(a.stored, resident{p, slot})
+	a.stored = append(a.stored, p)
 }
 
 func (a *adaptive) Remove(slot Slot) {
-	remembered, _ := a.absent.Add(uint64(a.store.Key(slot)))
-	*remembered = *a.resident(slot)
-
+	if p := a.resident(slot); !p.run.shared() {
+		remembered, _ := a.known.Add(p.run.key)
+		*remembered = p.history
+	}
 	place, last := a.place[slot], a.stored[len(a.stored)-1]
 	a.stored[place], a.place[last.slot] = last, place
 	a.stored = a.stored[:len(a.stored)-1]
@@ -168,8 +214,8 @@ func (a *adaptive) Remove(slot Slot) {
 	}
 }
 
-// Victim samples, since the order of worth changes as counts fade at their own
-// rates. The rarer evictions are, the longer the search has run.
+// Victim samples, since the order of worth changes as packets age. The rarer
+// evictions are, the longer the search has run.
 func (a *adaptive) Victim() Slot {
 	if a.victim == NoSlot {
 		a.search(firstSearch)
@@ -179,7 +225,7 @@ func (a *adaptive) Victim() Slot {
 
 // search compares the victim with the next n packets under the hand.
 func (a *adaptive) search(n int) {
-	lowest := math.Inf(1)
+	lowest := float32(math.Inf(1))
 	if a.victim != NoSlot {
 		lowest = a.worth(a.resident(a.victim))
 	}
@@ -187,9 +233,9 @@ func (a *adaptive) search(n int) {
 		if a.hand++; a.hand >= len(a.stored) {
 			a.hand = 0
 		}
-		r := &a.stored[a.hand]
-		if worth := a.worth(&r.prospect); worth < lowest {
-			a.victim, lowest = r.slot, worth
+		p := &a.stored[a.hand]
+		if worth := a.worth(p); worth < lowest {
+			a.victim, lowest = p.slot, worth
 		}
 	}
 }
@@ -197,13 +243,13 @@ func (a *adaptive) search(n int) {
 func (a *adaptive) Resize(capacity int) {
 	a.room = capacity
 	a.forecast.setTurn(capacity)
-	a.absent.Resize(absentBase + times(absentPerPacket, capacity))
+	a.known.Resize(knownBase + times(knownPerPacket, capacity))
 }
 
 // Explain gives as the popularity λ, in requests per turn of the cache.
 func (a *adaptive) Explain(slot Slot) (why tags.Set) {
 	p := a.resident(slot)
-	why.SetPopularity(a.forecast.rate(&p.history))
-	why.SetDistance(int(p.saving + 0.5))
+	why.SetPopularity(float64(a.forecast.rate(&p.history)))
+	why.SetDistance(int(p.hops + 0.5))
 	return why
 }

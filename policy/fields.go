@@ -9,4 +9,6 @@ const (
 	fieldFromCache
 	fieldRefresh
 	fieldSaving
+	fieldWaited
+	fieldTimeBeyond
 )

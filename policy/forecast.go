@@ -2,8 +2,11 @@ package policy
 
 import "math"
 
-// A forecast predicts how often a name will be requested, and learns how from the
-// requests themselves. It models them as a Hawkes process: the rate of a name is
+// A forecast predicts when a name will be requested, and learns how from the requests
+// themselves. Its first step, in this file, is a rate. reuse.go corrects that for the
+// name's age, and yield.go turns it into what a place in the cache would earn.
+//
+// The requests are modelled as a Hawkes process: the rate of a name is
 //
 //	λ = Σ_j w_j · c_j
 //
@@ -18,16 +21,21 @@ import "math"
 //
 // Time is measured in turns, of as many requests as the cache holds packets.
 type forecast struct {
-	now     float64
-	classes [3]class
-
-	// These describe the time that one request takes.
-	step           float64
-	fade, exposure perMemory // of a count of 1
-	forget         float64   // what is left of a class's evidence after one more request
-
+	now     uint32 // in requests; it wraps
+	classes [classes]class
+	// tick describes the time that one request takes.
+	tick struct {
+		length         float64
+		fade, exposure perMemory // of a count of 1
+	}
+	forget float64 // what is left of a class's evidence after one more request
 	// lifetime is the exposure of a count of 1 at time 0, which scales the prior.
 	lifetime perMemory
+
+	novelty   float32 // the share of the last few requests that were for new names
+	doubtLeft float32 // of u_b, after one more name was silent throughout b
+	evidence  [kinds]evidence
+	outlooks  [kinds][spans]outlook
 }
 
 // The memories τ_j rise eightfold, from 1/8 of a turn to longest.
@@ -36,11 +44,29 @@ const (
 	longest  = 4096
 )
 
-// A class bases its weights on about this many of its latest requests: a fixed
-// number, and a share of a turn.
-const evidenceBase, evidencePerTurn = 50, 0.1
+// The classes are the names seen once, a few times and often.
+const classes = 3
+
+const (
+	// A class bases its weights on about this many of its latest requests: a fixed
+	// number, and a share of a turn.
+	evidenceBase, evidencePerTurn = 50, 0.1
+	// A request on the heels of another counts for this much less in the longer
+	// memories, so that a burst does not pass for lasting popularity.
+	burstDiscount = 0.9
+)
+
+// tiny keeps what fades out of the slow subnormal range.
+const tiny = 1e-20
 
 type perMemory [memories]float64
+
+// counts are the c_j of a name, or its terms w_j · c_j.
+type counts [memories]float32
+
+func (c *counts) dot(d *counts) float32 {
+	return (c[0]*d[0] + c[1]*d[1]) + (c[2]*d[2] + c[3]*d[3]) + (c[4]*d[4] + c[5]*d[5])
+}
 
 // prior is the credit, of two requests in all, that a class has without evidence.
 // It leans to the long memories, which are the better guess from few requests.
@@ -48,24 +74,39 @@ var prior = perMemory{1. / 182, 3. / 182, 9. / 182, 27. / 182, 81. / 182, 243. /
 
 // A class holds the weights for the names with about the same number of requests.
 type class struct {
-	weight, credit, exposure perMemory
-	total                    perMemory // of the names' counts, now
+	weight           counts
+	credit, exposure perMemory
+	total            perMemory // of the names' counts, now
+	doubt            perSpan   // u
 }
 
-// A history is what a forecast knows of one name. The zero history has no request.
-type history struct {
-	at     float64 // when counts were right
-	counts [memories]float32
-}
-
-func (h *history) class() int {
-	switch seen := h.counts[memories-1]; {
+func classOf(c *counts) int {
+	switch seen := c[memories-1]; {
 	case seen < 1.5:
 		return 0
 	case seen < 3.5:
 		return 1
 	}
 	return 2
+}
+
+// A history is what a forecast knows of one name. The zero history has no request.
+type history struct {
+	counts counts
+	at     uint32 // the last request, when counts were right
+	kind   kind
+	booked uint8  // the steps of silence since then that were learnt from
+	passed uint16 // of a [run], the segments requested since then
+}
+
+func (h *history) empty() bool { return h.counts[memories-1] == 0 }
+
+func newForecast() *forecast {
+	f := new(forecast)
+	for i := range f.classes {
+		f.classes[i].doubt = firstDoubts()
+	}
+	return f
 }
 
 // fading returns what is left of a count of 1 after some time, for each memory.
@@ -82,44 +123,58 @@ func fading(elapsed float64) (left perMemory) {
 
 // setTurn sets the number of requests in a turn.
 func (f *forecast) setTurn(requests int) {
-	f.step = 1 / float64(max(requests, 1))
-	f.fade = fading(f.step)
-	f.forget = 1 - 1/(evidenceBase+evidencePerTurn*float64(requests))
+	f.tick.length = 1 / float64(max(requests, 1))
+	f.tick.fade = fading(f.tick.length)
 	for j, tau := memories-1, float64(longest); j >= 0; j, tau = j-1, tau/8 {
-		f.exposure[j] = tau * (1 - f.fade[j])
+		f.tick.exposure[j] = tau * (1 - f.tick.fade[j])
 	}
+	f.forget = 1 - 1/(evidenceBase+evidencePerTurn*float64(requests))
+	f.doubtLeft = float32(math.Exp(-doubtPerTurn * f.tick.length))
 }
 
-// rate returns λ, in requests per turn.
-func (f *forecast) rate(h *history) (rate float64) {
-	left, weight := fading(f.now-h.at), &f.classes[h.class()].weight
-	for j := range memories {
-		rate += weight[j] * float64(h.counts[j]) * left[j]
+// age returns the turns since the last request.
+func (f *forecast) age(h *history) float64 { return float64(f.now-h.at) * f.tick.length }
+
+// rate returns λ in requests per turn, as a mean over the name's span if it is in one.
+func (f *forecast) rate(h *history) (rate float32) {
+	terms := f.classes[h.kind.class()].terms(&h.counts)
+	if b := f.span(h); b < spans {
+		return terms.dot(&meanLeft[b])
+	}
+	for j, left := range fading(f.age(h)) {
+		rate += terms[j] * float32(left)
 	}
 	return rate
 }
 
 // observe learns from a request, or from several that came together, and adds them to h.
 func (f *forecast) observe(h *history, requests int) {
-	f.tick()
-	counts := fading(f.now - h.at)
-	for j := range memories {
-		counts[j] *= float64(h.counts[j])
+	f.advance()
+	gap, trend := f.learnGap(h)
+	var left, now perMemory
+	if !h.empty() {
+		left = fading(f.age(h))
+		for j := range memories {
+			now[j] = left[j] * float64(h.counts[j])
+		}
+		f.classes[h.kind.class()].leave(&now, f.forget)
 	}
-	f.classes[h.class()].leave(&counts, f.forget)
+	// How close two requests are is judged by a shorter memory than the one that counts.
+	echo := perMemory{0, left[0], left[1], left[1], left[1], left[1]}
 	for j := range memories {
-		h.counts[j] = float32(counts[j] + float64(requests))
+		h.counts[j] = float32(now[j] + float64(requests) - burstDiscount*echo[j])
 	}
-	h.at = f.now
-	f.classes[h.class()].join(h, &f.lifetime)
+	class := classOf(&h.counts)
+	h.at, h.booked, h.kind = f.now, 0, kindOf(class, gap, trend)
+	f.classes[class].join(&h.counts, &f.lifetime)
+	f.evidence[h.kind].join(&h.counts)
 }
 
-// tick lets the time of one request pass.
-func (f *forecast) tick() {
-	const tiny = 1e-20 // keeps idle totals out of the slow subnormal range
-	f.now += f.step
+// advance lets the time of one request pass.
+func (f *forecast) advance() {
+	f.now++
 	for j := range memories {
-		fade, exposure := f.fade[j], f.exposure[j]
+		fade, exposure := f.tick.fade[j], f.tick.exposure[j]
 		f.lifetime[j] = f.lifetime[j]*fade + exposure
 		for i := range f.classes {
 			c := &f.classes[i]
@@ -129,27 +184,32 @@ func (f *forecast) tick() {
 	}
 }
 
+func (c *class) terms(of *counts) counts {
+	w := &c.weight
+	return counts{w[0] * of[0], w[1] * of[1], w[2] * of[2], w[3] * of[3], w[4] * of[4], w[5] * of[5]}
+}
+
 // leave takes out a name that was just requested, and credits its counts.
 func (c *class) leave(counts *perMemory, forget float64) {
 	rate := 0.0
 	for j := range memories {
-		rate += c.weight[j] * counts[j]
+		rate += float64(c.weight[j]) * counts[j]
 	}
 	if rate == 0 {
 		return
 	}
 	share := 1 / rate
 	for j := range memories {
-		c.credit[j] = c.credit[j]*forget + c.weight[j]*counts[j]*share
+		c.credit[j] = c.credit[j]*forget + float64(c.weight[j])*counts[j]*share + tiny
 		c.exposure[j] *= forget
 		c.total[j] -= counts[j]
 	}
 }
 
 // join takes in a name, and brings the weights up to date.
-func (c *class) join(h *history, lifetime *perMemory) {
+func (c *class) join(counts *counts, lifetime *perMemory) {
 	for j := range memories {
-		c.total[j] += float64(h.counts[j])
-		c.weight[j] = (c.credit[j] + prior[j]) / (math.Abs(c.exposure[j]) + 2*lifetime[j])
+		c.total[j] += float64(counts[j])
+		c.weight[j] = float32((c.credit[j] + prior[j]) / (math.Abs(c.exposure[j]) + 2*lifetime[j]))
 	}
 }

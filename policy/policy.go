@@ -13,6 +13,7 @@ package policy
 
 import (
 	"math/rand/v2"
+	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/tags"
@@ -54,6 +55,8 @@ type Interest struct {
 	Key  Key
 	// Slot is the stored packet that answers the Interest, or NoSlot on a miss.
 	Slot Slot
+	// Now is the router's time, from any start. It is virtual in the simulator.
+	Now time.Duration
 	Request
 
 	// Up starts empty. Its tags leave with the Interest if that goes upstream.
@@ -79,6 +82,8 @@ type Data struct {
 	Tags tags.Set
 	// Requests are the downstreams that wait for it, oldest first.
 	Requests []Request
+	// Now is as in [Interest].
+	Now time.Duration
 }
 
 // Reply is the argument of [Placement.Reply].

@@ -112,6 +112,12 @@ func meanHops(edge *rig.Router, ids []int) float64 {
 	return float64(hops) / float64(len(ids))
 }
 
+// missRatio is that of one router with lce.
+func missRatio(t *testing.T, replacement string, capacity int, ids []int) float64 {
+	t.Helper()
+	return meanHops(rig.Line(pair{"lce", replacement}.config(t), capacity)[0], ids) - 1
+}
+
 // storedShare returns the share of new contents that r stores, given the tags of
 // the Interest and of the Data.
 func storedShare(r *rig.Router, sent, received tags.Set) float64 {
@@ -134,7 +140,7 @@ func pathTag(tsi, tsb int) (s tags.Set) {
 
 func TestEveryPolicyKeepsTheContract(t *testing.T) {
 	variants := []pair{
-		{"probcache:form=2012", "random"}, {"marking", "slru"}, {"tinylfu", "s3fifo"}, {"2lru", "sieve"},
+		{"adaptive:metric=latency", ""}, {"probcache:form=2012", "random"}, {"marking", "slru"}, {"tinylfu", "s3fifo"}, {"2lru", "sieve"},
 		{"cost:store=probabilistic:refresh=1", ""}, {"grd:refresh=1:memory=0.01", ""},
 		{"lce", "slru:protected=0"}, {"lce", "slru:protected=1"}, {"lce", "s3fifo:small=0"}, {"lce", "s3fifo:small=1"},
 		{"lce", "2q:in=0:out=0"}, {"lce", "2q:in=1"}, {"lce", "lirs:hir=1"}, {"lce", "wtinylfu:window=1"},
@@ -207,8 +213,7 @@ func TestReplacementsAgreeWithLibCacheSim(t *testing.T) {
 		replacement       string
 		misses, tolerance float64
 	}{{"arc", 0.64537, 0.005}, {"lirs", 0.51733, 0.02}, {"2q", 0.66410, 0.001}, {"gdsf", 0.69573, 0.005}} {
-		r := rig.Line(pair{"lce", c.replacement}.config(t), 200)[0]
-		wantNear(t, c.replacement+"'s miss ratio", meanHops(r, ids)-1, c.misses, c.tolerance)
+		wantNear(t, c.replacement+"'s miss ratio", missRatio(t, c.replacement, 200, ids), c.misses, c.tolerance)
 	}
 }
 

@@ -114,7 +114,7 @@ func (w *Worker) cache(packet store.Packet, admit bool, out *delivery) {
 	}
 	part, answer := w.store.PartitionFor(name), &w.answer
 	answer.Name, answer.Key, answer.Size, answer.Slot = name, packet.Key, len(packet.Wire), w.store.Renew(packet)
-	answer.Requests = answer.Requests[:0]
+	answer.Requests, answer.Now = answer.Requests[:0], w.now
 	for i := range w.downstreams {
 		answer.Requests = append(answer.Requests, w.downstreams[i].Request)
 	}

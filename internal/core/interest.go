@@ -144,6 +144,7 @@ func (w *Worker) searches(name ndn.Name) bool { return w.router.settings.Serve &
 func (w *Worker) consultPolicy(p *packet, slot policy.Slot) (hit bool) {
 	ask, who := &w.ask, &w.requester
 	*ask = policy.Interest{}
+	ask.Now = w.now
 	ask.Name, ask.Key, ask.Slot = p.interest.Name, policy.Key(p.hash), slot
 	who.Face, who.Flags = p.face.ID, w.readInterestTags(p, &ask.Tags)
 	who.NonDiscovery = p.frame.NonDiscovery

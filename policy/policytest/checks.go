@@ -21,7 +21,7 @@ func newLoad() load { return load{rand.New(rand.NewPCG(1, 2))} }
 
 func (l load) next() rig.Content {
 	id := int(math.Pow(500, l.Float64()))
-	return rig.Content{ID: id, Size: 50 + id*id%8000}
+	return rig.Content{ID: id, Size: 50 + id*id%8000, Part: id % 2 * l.IntN(8)}
 }
 
 // run fetches through the first router, and calls between after each request.

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/rand/v2"
+	"time"
 
 	"github.com/zeebo/xxh3"
 
@@ -14,8 +15,12 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/tags"
 )
 
-// A Content stands for a Data packet. Those of one ID have the same name.
-type Content struct{ ID, Version, Size int }
+// A Content stands for a Data packet. Those of one ID and Part have the same name.
+type Content struct {
+	ID, Version, Size int
+	// Part is 1 + the segment number, or 0 if the name has none.
+	Part int
+}
 
 // Config describes a router.
 type Config struct {
@@ -35,6 +40,8 @@ type Router struct {
 	Placement policy.Placement
 	// Refreshes counts the hits that also went upstream.
 	Refreshes int
+	// RoundTrip is that of the link upstream, and Waited all the time that Fetch took.
+	RoundTrip, Waited time.Duration
 
 	store store
 	salt  uint64
@@ -48,6 +55,9 @@ type Router struct {
 	replies  []tags.Set
 }
 
+// prefix is /test and the header of a component of eight bytes.
+const prefix = "\x08\x04test\x08\x08"
+
 // New returns an empty router.
 func New(c Config) *Router {
 	r := &Router{
@@ -56,7 +66,7 @@ func New(c Config) *Router {
 			packets: make([]packet, 1),
 		},
 		salt: c.Salt,
-		name: ndn.MustParseName("/test/12345678"),
+		name: ndn.Name(prefix),
 	}
 	env := policy.Env{Store: &r.store, Rand: rand.New(rand.NewPCG(c.Seed, 0)), Centrality: c.Centrality}
 	r.Placement, r.store.replacement = c.Policy.New(env)
@@ -88,7 +98,9 @@ func (r *Router) Exchange(c Content, sent tags.Set) (hops int, received tags.Set
 	}
 	i := r.Interest(c, sent)
 	if i.Slot == policy.NoSlot || i.Bypass {
+		before := r.Upstream.waited()
 		hops, received = r.Upstream.Exchange(c, i.Up)
+		r.Waited += r.RoundTrip + r.Upstream.waited() - before
 		return hops + 1, r.Data(c, received, i.Request)[0]
 	}
 	if !i.Passive {
@@ -103,10 +115,17 @@ func (r *Router) Exchange(c Content, sent tags.Set) (hops int, received tags.Set
 	return 1, received
 }
 
+func (r *Router) waited() time.Duration {
+	if r == nil {
+		return 0
+	}
+	return r.Waited
+}
+
 // Interest shows the policy an Interest. The result is valid until the next call.
 func (r *Router) Interest(c Content, sent tags.Set) *policy.Interest {
 	key := r.key(c)
-	r.interest = policy.Interest{Name: r.name, Key: key, Slot: r.store.find(c, key), Request: policy.Request{Tags: sent}}
+	r.interest = policy.Interest{Name: r.name, Key: key, Slot: r.store.find(c, key), Now: r.Waited, Request: policy.Request{Tags: sent}}
 	r.Placement.Interest(&r.interest)
 	return &r.interest
 }
@@ -117,7 +136,7 @@ func (r *Router) Data(c Content, received tags.Set, requests ...policy.Request) 
 	key := r.key(c)
 	slot := r.store.find(c, key)
 	r.waiting = append(r.waiting[:0], requests...)
-	r.data = policy.Data{Name: r.name, Key: key, Size: c.Size, Slot: slot, Tags: received, Requests: r.waiting}
+	r.data = policy.Data{Name: r.name, Key: key, Size: c.Size, Slot: slot, Tags: received, Requests: r.waiting, Now: r.Waited}
 	if r.Placement.Data(&r.data) && slot == policy.NoSlot {
 		slot = r.store.insert(c, key)
 	}
@@ -143,7 +162,10 @@ func (r *Router) AnswerFromDisk(request policy.Request) tags.Set {
 
 // key also sets r.name.
 func (r *Router) key(c Content) policy.Key {
-	binary.BigEndian.PutUint64(r.name[len(r.name)-8:], uint64(c.ID))
+	r.name = binary.BigEndian.AppendUint64(r.name[:len(prefix)], uint64(c.ID))
+	if c.Part > 0 {
+		r.name = binary.BigEndian.AppendUint32(append(r.name, byte(ndn.Segment), 4), uint32(c.Part-1))
+	}
 	return policy.Key(xxh3.HashSeed(r.name, r.salt))
 }
 
