@@ -79,6 +79,7 @@ func (r *resolverFlags) declare(flags *pflag.FlagSet) {
 	flags.Var((*nameFlag)(&r.given.Parent), "parent", "`NAME` of the resolver one level up; the global level has none")
 	flags.StringArrayVar(&r.routers, "router", nil, "let a router register, as `NAME=FILE.pub`; repeats")
 	flags.StringArrayVar(&r.publishers, "publisher", nil, "let the publisher at a router register, as `NAME=FILE.pub`; repeats")
+	flags.StringVar(&r.given.Key, "key", "", "give routers summaries, signed with the private key in `FILE`")
 	flags.IntVar(&r.given.MaxEntries, "max-entries", 0, "keep at most `N` pairs of a chunk and a holder (default 1048576)")
 	flags.StringVar(&r.given.Redis, "redis", "", "keep the table in the Redis server at `URL`")
 }
@@ -102,6 +103,7 @@ func (r *resolverFlags) load(flags *pflag.FlagSet, path string) (nrs.Config, err
 		{"parent", "parent", func() { cfg.Parent = r.given.Parent }},
 		{"router", "routers", func() { cfg.Routers = r.given.Routers }},
 		{"publisher", "publishers", func() { cfg.Publishers = r.given.Publishers }},
+		{"key", "key", func() { cfg.Key = r.given.Key }},
 		{"max-entries", "max_entries", func() { cfg.MaxEntries = r.given.MaxEntries }},
 		{"redis", "redis", func() { cfg.Redis = r.given.Redis }},
 	} {

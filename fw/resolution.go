@@ -6,6 +6,7 @@ import (
 	"net"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
@@ -31,6 +32,11 @@ func (f *Forwarder) startResolution() error {
 		if err := f.startResolver(&settings.Nodes[i]); err != nil {
 			return fmt.Errorf("resolver %s: %w", settings.Nodes[i].Name, err)
 		}
+	}
+	if len(settings.Homes) > 0 {
+		f.engine.Control(func(r *core.Router, _ core.Time) {
+			setAgent(r, resolve.NewHomes(r, settings.Name, settings.Homes, time.Duration(settings.Timeout)))
+		})
 	}
 	if len(settings.Resolvers) == 0 {
 		return nil
@@ -69,7 +75,7 @@ func (f *Forwarder) startResolver(cfg *config.Resolver) error {
 
 func (f *Forwarder) startAgent(settings *config.Resolution) (err error) {
 	driver, cfg := drive.New(f.engine.Now), settings.Agent()
-	if cfg.Key, err = config.ReadSigningKey(settings.Key); err != nil {
+	if cfg.Key, cfg.Summaries, err = config.AgentKeys(settings); err != nil {
 		return err
 	}
 	cfg.Outlet, cfg.Wake, cfg.Log = driver.Outlet(), driver.Wake, f.log
@@ -78,24 +84,24 @@ func (f *Forwarder) startAgent(settings *config.Resolution) (err error) {
 		defer lane.Leave()
 		use(lane.Enter())
 	}
-	agent := resolve.NewAgent(cfg)
+	var agent *resolve.Agent
 	f.engine.Control(func(r *core.Router, _ core.Time) {
+		cfg.Router = r
+		agent = resolve.NewAgent(cfg)
 		// The listeners are open, so some packets may be cached already.
 		for _, cached := range r.ListCached(nil, nil, config.MaxCapacity) {
 			agent.Stored(cached.Name)
 		}
-		for _, w := range r.Workers() {
-			w.SetAgent(agent)
-		}
+		setAgent(r, agent)
 	})
 	if f.disk.store != nil {
 		f.disk.store.Watch(diskWatcher{agent})
 	}
 	f.resolution.agent = agent
 	f.reloadKeys(func(next *config.Resolution) error {
-		key, err := config.ReadSigningKey(next.Key)
+		key, summaries, err := config.AgentKeys(next)
 		if err == nil {
-			agent.SetKey(key)
+			agent.SetKeys(key, summaries)
 		}
 		return err
 	})
@@ -103,10 +109,19 @@ func (f *Forwarder) startAgent(settings *config.Resolution) (err error) {
 	return err
 }
 
+func setAgent(r *core.Router, agent core.Agent) {
+	for _, w := range r.Workers() {
+		w.SetAgent(agent)
+	}
+}
+
 // keepResolution takes back all changes but those to keys.
 func (f *Forwarder) keepResolution(next *config.Resolution) {
 	allowed := f.config.Resolution
 	allowed.Key, allowed.Nodes = cmp.Or(next.Key, allowed.Key), slices.Clone(allowed.Nodes)
+	if allowed.SummaryKey != "" {
+		allowed.SummaryKey = cmp.Or(next.SummaryKey, allowed.SummaryKey)
+	}
 	for i, node := range allowed.Nodes {
 		if at := slices.IndexFunc(next.Nodes, func(n config.Resolver) bool { return n.Name.Equal(node.Name) }); at >= 0 {
 			allowed.Nodes[i] = next.Nodes[at]

@@ -113,6 +113,7 @@ func (d *Daemon) Core() core.Settings {
 		Capacity: d.Cache.Capacity, CacheBytes: int(d.Limits.CacheBytes), Rules: d.Cache.rules(new(checker)),
 		Admit: d.Cache.Admit, Serve: d.Cache.Serve, Unsolicited: d.Cache.unsolicited(new(checker)),
 		Centrality: d.Cache.Centrality, Regions: d.Resolution.regions(d.Regions), TraceID: uint64(d.TraceID),
+		HomeOnly:   len(d.Resolution.Homes) > 0,
 		MaxPending: d.Limits.Pending, MaxPendingPerFace: d.Limits.PendingPerFace,
 		ReassemblyBytes: int(d.Limits.ReassemblyBytes), DefaultHopLimit: uint8(d.DefaultHopLimit),
 	}

@@ -11,6 +11,7 @@ func (d *Daemon) anchor(dir string) {
 	anchor(dir, &d.Listen.TLSCert)
 	anchor(dir, &d.Listen.TLSKey)
 	anchor(dir, &d.Resolution.Key)
+	anchor(dir, &d.Resolution.SummaryKey)
 	for i := range d.Resolution.Nodes {
 		d.Resolution.Nodes[i].anchor(dir)
 	}
@@ -34,6 +35,7 @@ func (m *Management) anchor(dir string) {
 }
 
 func (r *Resolver) anchor(dir string) {
+	anchor(dir, &r.Key)
 	for _, files := range []map[string]string{r.Routers, r.Publishers} {
 		for name, path := range files {
 			anchor(dir, &path)

@@ -14,7 +14,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
-// Resolution sets up hierarchical name resolution. docs/resolution.md is its manual.
+// Resolution sets up the finding of copies off the path. docs/resolution.md is its manual.
 type Resolution struct {
 	// Name is the one by which other routers reach this one's cache.
 	Name ndn.Name `toml:"name,omitempty"`
@@ -22,6 +22,13 @@ type Resolution struct {
 	Key string `toml:"key,omitempty"`
 	// Resolvers lists those of its areas, lowest first. Without any it neither registers nor resolves.
 	Resolvers []ndn.Name `toml:"resolvers,omitempty"`
+
+	// SummaryKey is the file of the public key of the lowest resolver, whose summary then stands in for queries.
+	SummaryKey string `toml:"summary_key,omitempty"`
+	// Budget is the share of its packets that a router with summaries may add as batches, and as polls.
+	Budget float64 `toml:"budget"`
+	// Homes lists the routers among which hash routing spreads the chunks. It takes the place of resolvers.
+	Homes []ndn.Name `toml:"homes,omitempty"`
 
 	Source       string            `toml:"source"`
 	LatencyBound tomlfile.Duration `toml:"latency_bound"`
@@ -38,18 +45,18 @@ func defaultResolution() Resolution {
 	t := resolve.DefaultTiming()
 	return Resolution{
 		Source: resolve.Nearest, Timeout: tomlfile.Duration(t.Timeout), Batch: tomlfile.Duration(t.Batch),
-		Lifetime: tomlfile.Duration(t.Lifetime), Remember: tomlfile.Duration(t.Remember),
+		Lifetime: tomlfile.Duration(t.Lifetime), Remember: tomlfile.Duration(t.Remember), Budget: resolve.DefaultBudget,
 	}
 }
 
-// Agent returns the agent's settings, without its key and its ties to a router.
+// Agent returns the agent's settings, without its keys and its ties to a router.
 func (r *Resolution) Agent() resolve.AgentConfig {
 	return resolve.AgentConfig{
 		RegistrarConfig: resolve.RegistrarConfig{Name: r.Name, Resolvers: r.Resolvers, Timing: resolve.Timing{
 			Timeout: time.Duration(r.Timeout), Batch: time.Duration(r.Batch),
 			Lifetime: time.Duration(r.Lifetime), Remember: time.Duration(r.Remember),
 		}},
-		Source: strings.ToLower(r.Source), LatencyBound: time.Duration(r.LatencyBound),
+		Source: strings.ToLower(r.Source), LatencyBound: time.Duration(r.LatencyBound), Budget: r.Budget,
 	}
 }
 
@@ -58,13 +65,20 @@ func (r *Resolution) check(c *checker) {
 	if key, err := r.Agent().Timing.Check(); err != nil {
 		c.check("resolution."+key, err)
 	}
-	if r.Name != nil || len(r.Resolvers) > 0 {
+	if r.Name != nil || len(r.Resolvers)+len(r.Homes) > 0 {
 		c.check("resolution.name", resolve.CheckName(r.Name))
 	}
 	if len(r.Resolvers) > 0 {
 		r.checkAgent(c)
-	} else if r.Key != "" {
+	} else if r.Key != "" || r.SummaryKey != "" {
 		c.check("resolution.resolvers", errors.New(`missing; list this router's resolvers, lowest first, like ["/campus/nrs", "/world/nrs"]`))
+	}
+	if len(r.Homes) > 0 && len(r.Resolvers) > 0 {
+		c.check("resolution.homes", errors.New("hash routing needs no resolvers; list one or the other"))
+	}
+	checkNames(c, "resolution.homes", r.Homes, resolve.MaxHomes)
+	if r.SummaryKey != "" {
+		c.check("resolution.budget", resolve.CheckBudget(r.Budget))
 	}
 	for i := range r.Nodes {
 		key := fmt.Sprintf("resolution.node.%d.", i)
@@ -76,18 +90,40 @@ func (r *Resolution) check(c *checker) {
 }
 
 func (r *Resolution) checkAgent(c *checker) {
-	_, err := ReadSigningKey(r.Key)
-	c.check("resolution.key", err)
-	if len(r.Resolvers) > resolve.MaxLevels {
-		c.check("resolution.resolvers", fmt.Errorf("more than %d levels", resolve.MaxLevels))
+	r.readKeys(c)
+	checkNames(c, "resolution.resolvers", r.Resolvers, resolve.MaxLevels)
+}
+
+func checkNames(c *checker, list string, names []ndn.Name, limit int) {
+	if len(names) > limit {
+		c.check(list, fmt.Errorf("%d are listed; the limit is %d", len(names), limit))
+		return
 	}
-	for i, name := range r.Resolvers {
-		key := fmt.Sprintf("resolution.resolvers.%d", i)
+	for i, name := range names {
+		key := fmt.Sprint(list, ".", i)
 		c.check(key, resolve.CheckName(name))
-		if slices.ContainsFunc(r.Resolvers[:i], name.Equal) {
+		if slices.ContainsFunc(names[:i], name.Equal) {
 			c.check(key, fmt.Errorf("%s is listed twice", name))
 		}
 	}
+}
+
+func (r *Resolution) readKeys(c *checker) (own *sign.Key, summaries resolve.Verifier) {
+	own, err := ReadSigningKey(r.Key)
+	c.check("resolution.key", err)
+	if r.SummaryKey != "" {
+		summaries = readVerifier(c, "resolution.summary_key", r.SummaryKey)
+	}
+	return own, summaries
+}
+
+// AgentKeys reads the keys that [Resolution.Agent] leaves out.
+func AgentKeys(r *Resolution) (own *sign.Key, summaries resolve.Verifier, err error) {
+	var c checker
+	if own, summaries = r.readKeys(&c); c.fault != nil {
+		return nil, nil, c.fault
+	}
+	return own, summaries, nil
 }
 
 // regions adds the names that resolution gives this router to the configured ones.

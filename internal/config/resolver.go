@@ -25,6 +25,8 @@ type Resolver struct {
 	MaxEntries int `toml:"max_entries,omitempty"`
 	// Redis is the URL of a server that keeps the table, in place of this process.
 	Redis string `toml:"redis,omitempty"`
+	// Key is the file of the private key that signs summaries. Without one the resolver gives none.
+	Key string `toml:"key,omitempty"`
 	// Routers and Publishers map the names that may register to the files of their public keys.
 	Routers    map[string]string `toml:"routers,omitempty"`
 	Publishers map[string]string `toml:"publishers,omitempty"`
@@ -80,7 +82,15 @@ func (r *Resolver) check(c *checker, table string) resolve.Trust {
 	if len(r.Routers)+len(r.Publishers) == 0 {
 		c.check(table+"routers", errors.New(`no one may register; list each router's name with its public key, like "/campus/a" = "a.pub"`))
 	}
-	return resolve.Trust{Routers: verifiers(c, table+"routers", r.Routers), Publishers: verifiers(c, table+"publishers", r.Publishers)}
+	trust := resolve.Trust{Routers: verifiers(c, table+"routers", r.Routers), Publishers: verifiers(c, table+"publishers", r.Publishers)}
+	if r.Key != "" {
+		var err error
+		trust.Key, err = ReadSigningKey(r.Key)
+		if c.check(table+"key", err); r.Redis != "" {
+			c.check(table+"key", errors.New("a resolver that gives summaries keeps its table itself; leave out key or redis"))
+		}
+	}
+	return trust
 }
 
 func verifiers(c *checker, table string, files map[string]string) map[string]resolve.Verifier {
@@ -93,12 +103,16 @@ func verifiers(c *checker, table string, files map[string]string) map[string]res
 		if byName[string(name)] != nil {
 			c.check(key, fmt.Errorf("%s is listed twice", name))
 		}
-		public, err := ReadPublicKey(files[text])
-		c.check(key, err)
-		byName[string(name)] = func(s sign.Signature) error {
-			_, err := sign.Keyring{public}.Verify(s, time.Now())
-			return err
-		}
+		byName[string(name)] = readVerifier(c, key, files[text])
 	}
 	return byName
+}
+
+func readVerifier(c *checker, key, path string) resolve.Verifier {
+	public, err := ReadPublicKey(path)
+	c.check(key, err)
+	return func(s sign.Signature) error {
+		_, err := sign.Keyring{public}.Verify(s, time.Now())
+		return err
+	}
 }

@@ -55,6 +55,9 @@ func (w *Worker) onIncomingData(p *packet, claimed []pit.Downstream) {
 	if admit && w.tier != nil && !confined(d.Name) {
 		w.tier.Offer(w.now, d, out.wire)
 	}
+	if w.agent != nil && !confined(d.Name) {
+		w.agent.Passed()
+	}
 	w.deliver(&out)
 }
 

@@ -160,7 +160,8 @@ func (w *Worker) consultPolicy(p *packet, slot policy.Slot) (hit bool) {
 		part.Placement.Interest(ask)
 	}
 	who.Request = ask.Request
-	return slot != policy.NoSlot && !ask.Bypass
+	// An Interest that was steered to this very cache is not passed by.
+	return slot != policy.NoSlot && (!ask.Bypass || w.forwarding.arrival >= atCache)
 }
 
 func (w *Worker) onContentStoreHit(p *packet, slot policy.Slot) {

@@ -75,6 +75,7 @@ func (a *fixedAgent) Failed(core.Time, *ndn.Interest, core.Ticket, uint32, bool)
 	return core.Steering{}
 }
 
+func (a *fixedAgent) Passed()          {}
 func (a *fixedAgent) Stored(ndn.Name)  { a.stored++ }
 func (a *fixedAgent) Evicted(ndn.Name) { a.stored-- }
 

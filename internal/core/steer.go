@@ -23,6 +23,8 @@ const (
 type Agent interface {
 	// Watcher hears of the names that enter and leave the memory tier.
 	store.Watcher
+	// Passed counts a Data from upstream, so that control traffic can keep in proportion.
+	Passed()
 	// Steer is asked once about each missed Interest that has no hint and no
 	// scope, and that has passed no other agent.
 	Steer(now Time, i *ndn.Interest, ticket Ticket) Steering

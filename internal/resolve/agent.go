@@ -32,6 +32,11 @@ type AgentConfig struct {
 	Source string
 	// LatencyBound, unless it is 0, starts each query at the highest level whose round trip is within it.
 	LatencyBound time.Duration
+	// Summaries, unless it is nil, checks the signatures of the lowest resolver, whose summary then stands in for queries.
+	Summaries Verifier
+	// Budget is the share of its packets that a router with summaries may add as batches, and as polls.
+	Budget float64
+	Router *core.Router
 	// Enter runs f with the use of one of the router's workers.
 	Enter func(worker int, f func(w *core.Worker, now core.Time))
 }
@@ -45,12 +50,17 @@ type Agent struct {
 	in        packet
 	asked     pending[inquiry]
 	rand      *rand.Rand
+	follower  follower
+	// lastResorts pays for queries that summaries were to spare.
+	lastResorts budget
 
 	// mu guards what the workers share. It may be taken inside a worker, never the other way round.
 	mu        sync.Mutex
 	reach     reach
 	memo      memo
-	shunned   map[sourceKey]core.Time
+	view      view
+	lastAsked core.Time
+	shunned   shunned
 	inquiries map[EID]*inquiry
 	unsent    []*inquiry
 	waiters   int
@@ -61,35 +71,41 @@ type Agent struct {
 type reach struct {
 	// start and top are levels, or nowhere. top is nowhere unless it has publishers.
 	start, top int
+	// summarized is set while no Interest is to wait for a query.
+	summarized bool
 }
 
 const nowhere = -1
 
-// An inquiry is a query with the Interests that wait for it.
-type inquiry struct {
-	id      EID
-	query   query
-	level   int
-	waiters []request
-}
-
 // NewAgent returns an agent for [core.Worker.SetAgent].
 func NewAgent(config AgentConfig) *Agent {
 	seed := config.Outlet.Rand
-	return &Agent{
+	a := &Agent{
 		config: config, registrar: NewRegistrar(config.RegistrarConfig), rand: rand.New(rand.NewPCG(seed.Uint64(), seed.Uint64())),
-		reach: reach{top: nowhere}, memo: memo{span: config.Timing.Remember + maxWaits*config.Timing.Timeout},
-		shunned: map[sourceKey]core.Time{}, inquiries: map[EID]*inquiry{},
+		reach: reach{top: nowhere, summarized: config.Summaries != nil}, memo: memo{span: config.Timing.Remember + maxWaits*config.Timing.Timeout},
+		shunned: shunned{}, inquiries: map[EID]*inquiry{},
 	}
+	if config.Summaries != nil {
+		a.view, a.follower.warn, a.registrar.holdings.selective = newView(seed.Uint64(), maxSummary), sampled(config.Log), true
+		for _, b := range []*budget{&a.registrar.budget, &a.follower.budget, &a.lastResorts} {
+			b.set(config.Budget)
+		}
+	}
+	a.SetKeys(config.Key, config.Summaries)
+	return a
 }
 
-// SetKey is [Registrar.SetKey].
-func (a *Agent) SetKey(key *sign.Key) { a.registrar.SetKey(key) }
+// SetKeys replaces [RegistrarConfig.Key] and [AgentConfig.Summaries]. Any goroutine may call it.
+func (a *Agent) SetKeys(key *sign.Key, summaries Verifier) {
+	a.registrar.SetKey(key)
+	a.follower.verifier.Store(&summaries)
+}
 
 // Stats returns the counters. Any goroutine may call it.
 func (a *Agent) Stats() control.AgentStats {
 	a.mu.Lock()
 	stats := a.counts
+	stats.Nearby = a.view.entries.Len()
 	a.mu.Unlock()
 	stats.Chunks, stats.Levels = a.registrar.holdings.len(), a.registrar.Levels()
 	return stats
@@ -100,6 +116,13 @@ func (a *Agent) Stored(name ndn.Name) { a.count(placeOf(name), 1) }
 
 // Evicted implements [core.Agent].
 func (a *Agent) Evicted(name ndn.Name) { a.count(placeOf(name), -1) }
+
+// Passed implements [core.Agent].
+func (a *Agent) Passed() {
+	if a.registrar.budget.earn() {
+		a.config.Wake()
+	}
+}
 
 // CountSegments reports that another tier has gained segments first to last of an
 // object, or with sign -1 has lost them. A packet that is no segment counts as
@@ -119,9 +142,9 @@ func (a *Agent) count(p place, packets int) {
 	if confined(p.object) {
 		return
 	}
-	a.registrar.count(p.chunk(), packets)
+	a.registrar.count(p.chunk(), span(p.segment, p.segment+uint64(max(packets, -packets))-1), packets)
 	if alias, ok := p.unversioned(); ok {
-		a.registrar.count(ChunkEID(alias), cmp.Compare(packets, 0))
+		a.registrar.count(ChunkEID(alias), span(0, 0), cmp.Compare(packets, 0))
 	}
 }
 
@@ -133,7 +156,7 @@ func (a *Agent) Advance(now core.Time) core.Time {
 	next := a.registrar.Advance(now)
 
 	a.mu.Lock()
-	unsent := a.unsent
+	unsent, lastAsked := a.unsent, a.lastAsked
 	a.unsent, a.reach = nil, a.survey()
 	a.counts.Queries += uint64(len(unsent))
 	a.mu.Unlock()
@@ -142,6 +165,9 @@ func (a *Agent) Advance(now core.Time) core.Time {
 		timeout := a.config.Timing.Timeout
 		a.asked.add(a.config.Outlet.ask(a.registrar.levels[q.level].prefix, q.query.encode(), timeout), now+timeout, q)
 	}
+	if a.config.Summaries != nil {
+		next = min(next, a.follow(now, lastAsked))
+	}
 	return min(next, a.asked.deadline())
 }
 
@@ -149,7 +175,8 @@ func (a *Agent) Advance(now core.Time) core.Time {
 // dead one, since a query cannot climb past that. If none is left it takes the lowest that lives.
 func (a *Agent) survey() reach {
 	levels := a.registrar.levels
-	r := reach{top: nowhere}
+	// A resolver that has shown that it gives no summaries is asked instead.
+	r := reach{top: nowhere, summarized: a.config.Summaries != nil && (levels[0].roundTrip == 0 || levels[0].offers&givesSummaries != 0)}
 	for i := range levels {
 		if l := &levels[i]; l.roundTrip != 0 && l.roundTrip <= a.config.LatencyBound {
 			r.start = i
@@ -163,7 +190,7 @@ func (a *Agent) survey() reach {
 	if !levels[r.start].reachable {
 		r.start = slices.IndexFunc(levels, func(l level) bool { return l.reachable })
 	}
-	if top := &levels[len(levels)-1]; top.reachable && top.takesPublishers {
+	if top := &levels[len(levels)-1]; top.reachable && top.offers&takesPublishers != 0 {
 		r.top = top.index
 	}
 	return r
@@ -177,92 +204,13 @@ func (a *Agent) Receive(now core.Time, frame []byte) {
 	}
 	var reply answer
 	switch q := a.asked.take(digestOf(p.name)); {
+	case q == nil && a.follower.isPage(p):
+		a.onPage(now, p)
 	case q == nil:
 		a.registrar.onReply(now, p)
 	case reply.parse(p.message) != nil:
 		a.onUnanswered(q)
 	default:
 		a.onAnswer(q, &reply)
-	}
-}
-
-// onUnanswered gives a level up until the registrar has heard from it, so that
-// probing a dead resolver delays no consumer.
-func (a *Agent) onUnanswered(q *inquiry) {
-	a.registrar.levels[q.level].reachable = false
-	a.mu.Lock()
-	a.counts.Unanswered++
-	a.reach = a.survey()
-	a.mu.Unlock()
-	a.resume(q)
-}
-
-func (a *Agent) onAnswer(q *inquiry, reply *answer) {
-	levels := a.registrar.levels
-	last := min(q.level+int(reply.climbed), len(levels)-1)
-	if reply.found() {
-		levels[last].stats.Found++
-	}
-	if reply.flags&cutOff != 0 && last+1 < len(levels) {
-		levels[last+1].reachable = false
-	}
-	a.config.Enter(0, func(w *core.Worker, now core.Time) {
-		expiry := now + a.config.Timing.Remember
-		holders, publishers := a.rank(w.Router(), reply.holders), a.rank(w.Router(), reply.publishers)
-		a.mu.Lock()
-		defer a.mu.Unlock()
-		if a.reach = a.survey(); !reply.found() {
-			a.counts.NotFound++
-		}
-		if q.query.flags&publishersOnly == 0 {
-			a.memo.put(now, q.id, &sources{holders, expiry})
-		}
-		if reply.flags&global != 0 && (a.reach.top != nowhere || len(publishers) > 0) {
-			a.memo.put(now, PrefixEID(q.query.chunk), &sources{publishers, expiry})
-		}
-	})
-	a.resume(q)
-}
-
-// rank copies the best few of the names that have a route. Ties go by name, so
-// that the order in which holders registered plays no part.
-func (a *Agent) rank(router *core.Router, names []ndn.Name) []source {
-	type candidate struct {
-		name ndn.Name
-		cost uint64
-	}
-	candidates := make([]candidate, 0, MaxHolders)
-	for _, name := range names {
-		if cost, ok := router.Cost(name); ok && !name.Equal(a.config.Name) {
-			if a.config.Source == Random {
-				cost = a.rand.Uint64()
-			}
-			candidates = append(candidates, candidate{name, cost})
-		}
-	}
-	slices.SortFunc(candidates, func(x, y candidate) int { return cmp.Or(cmp.Compare(x.cost, y.cost), slices.Compare(x.name, y.name)) })
-	best := make([]source, min(len(candidates), maxTries))
-	for i := range best {
-		best[i] = source{name: candidates[i].name.Clone(), key: keyOf(candidates[i].name)}
-	}
-	return best
-}
-
-// resume ends an inquiry and sends its Interests on, entering each worker once.
-func (a *Agent) resume(q *inquiry) {
-	a.mu.Lock()
-	delete(a.inquiries, q.id)
-	a.waiters -= len(q.waiters)
-	a.mu.Unlock()
-
-	waiters := q.waiters
-	slices.SortStableFunc(waiters, func(x, y request) int { return x.ticket.Worker - y.ticket.Worker })
-	for len(waiters) > 0 {
-		worker := waiters[0].ticket.Worker
-		a.config.Enter(worker, func(w *core.Worker, now core.Time) {
-			for ; len(waiters) > 0 && waiters[0].ticket.Worker == worker; waiters = waiters[1:] {
-				w.Resolved(now, waiters[0].ticket, a.decide(now, &waiters[0], q.query.chunk))
-			}
-		})
 	}
 }

@@ -19,16 +19,16 @@ type sources struct {
 type source struct {
 	name ndn.Name
 	key  sourceKey
-	// lacks has a bit for each segment of the chunk that the source has Nacked.
-	lacks [ChunkSegments / 64]uint64
+	cost uint64
+	// part is what the source has announced, and lacks what it has Nacked.
+	part, lacks Part
 }
 
-func (s *source) lacking(segment uint64) bool {
-	return s.lacks[segment%ChunkSegments/64]&(1<<(segment%64)) != 0
-}
-
-func (s *source) markLacking(segment uint64) {
-	s.lacks[segment%ChunkSegments/64] |= 1 << (segment % 64)
+// promises reports whether a source seems to have a segment. One that has
+// announced the first segments may have fetched more since, until a Nack says otherwise.
+func (s *source) promises(segment uint64) bool {
+	_, growing := s.part.leading()
+	return s.part.mayHave(segment) || growing && s.lacks.without(s.part) == Part{}
 }
 
 // A memo keeps answers in two generations. One that is used moves to the young

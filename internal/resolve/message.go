@@ -2,20 +2,21 @@ package resolve
 
 import (
 	"errors"
-	"slices"
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/tlv"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
-// The TLV types of the four messages, and of their fields. A field of an unknown
+// The TLV types of the messages, and of their fields. A field of an unknown
 // even type is skipped.
 const (
 	typeQuery   = 128
 	typeAnswer  = 129
 	typeBatch   = 130
 	typeReceipt = 131
+	typePoll    = 132
+	typePage    = 133
 
 	typeChunk     = 140
 	typeAsker     = 141
@@ -29,6 +30,9 @@ const (
 	typeAdded     = 149
 	typeRemoved   = 150
 	typeVerdict   = 151
+	typeAccepted  = 152
+	typeParts     = 154
+	typeBase      = 156
 )
 
 const (
@@ -36,6 +40,7 @@ const (
 	MaxHolders    = 32
 	maxPublishers = 4
 	// maxChanges bounds the chunks in a batch, which leaves room for three long names and an RSA signature.
+	// One with a scattered part counts twice.
 	maxChanges = 320
 	// maxChunkName bounds the bytes of a name that is resolved.
 	maxChunkName = 2048
@@ -56,6 +61,11 @@ const (
 	takesPublishers
 	// fromPublisher, in a batch, says that it lists prefixes and not chunks.
 	fromPublisher
+	// givesSummaries, in a receipt, says that the resolver answers polls.
+	givesSummaries
+	// anew, in a page, voids those before it, and more says that the next is ready.
+	anew
+	more
 )
 
 // A query asks who holds a chunk.
@@ -69,6 +79,7 @@ type query struct {
 // An answer names the sources that the lowest level to know any has.
 type answer struct {
 	holders, publishers []ndn.Name
+	parts               []Part // of the holders
 	// climbed counts the levels from the one asked to the one that answered.
 	climbed uint64
 	flags   flags
@@ -80,12 +91,18 @@ type Batch struct {
 	// batch of a session drops what the holder registered before.
 	Session uint64
 	// Sequence rises with each batch of a session.
-	Sequence       uint64
+	Sequence uint64
+	// Accepted is the sequence of the last batch that the table has acknowledged.
+	// A table that has not come that far was restored from a backup.
+	Accepted       uint64
 	Lifetime       time.Duration
 	Added, Removed []EID
+	// Parts go with Added, which also lists the chunks whose part has changed.
+	Parts []Part
 
-	holder ndn.Name
-	flags  flags
+	scattered int
+	holder    ndn.Name
+	flags     flags
 }
 
 // A Verdict is what became of a [Batch].
@@ -141,7 +158,7 @@ func (a *answer) encode() []byte {
 	for _, name := range a.publishers {
 		b = tlv.Append(b, typePublisher, name)
 	}
-	b = appendNumber(b, typeClimbed, a.climbed)
+	b = appendNumber(appendParts(b, a.parts), typeClimbed, a.climbed)
 	return tlv.Wrap(appendNumber(b, typeFlags, uint64(a.flags)), 0, typeAnswer)
 }
 
@@ -154,6 +171,8 @@ func (a *answer) parse(wire []byte) error {
 		case typePublisher:
 			a.publishers = append(a.publishers, f.name(maxNameSize))
 			f.require(len(a.publishers) <= maxPublishers)
+		case typeParts:
+			a.parts = f.parts()
 		case typeClimbed:
 			a.climbed = min(f.number(), MaxLevels)
 		case typeFlags:
@@ -169,6 +188,7 @@ func (b *Batch) encode() []byte {
 	wire = appendNumber(wire, typeFlags, uint64(b.flags))
 	wire = appendNumber(wire, typeSession, b.Session)
 	wire = appendNumber(wire, typeSequence, b.Sequence)
+	wire = appendParts(appendNumber(wire, typeAccepted, b.Accepted), b.Parts)
 	wire = appendNumber(wire, typeLifetime, uint64(b.Lifetime.Milliseconds()))
 	return tlv.Wrap(appendList(appendList(wire, typeAdded, b.Added), typeRemoved, b.Removed), 0, typeBatch)
 }
@@ -184,6 +204,10 @@ func (b *Batch) parse(wire []byte) error {
 			b.Session = f.number()
 		case typeSequence:
 			b.Sequence = f.number()
+		case typeAccepted:
+			b.Accepted = f.number()
+		case typeParts:
+			b.Parts = f.parts()
 		case typeLifetime:
 			b.Lifetime = time.Duration(min(f.number(), uint64(maxLifetime.Milliseconds()))) * time.Millisecond
 		case typeAdded:
@@ -195,6 +219,19 @@ func (b *Batch) parse(wire []byte) error {
 }
 
 func (b *Batch) changes() int { return len(b.Added) + len(b.Removed) }
+
+func (b *Batch) full() bool { return b.changes()+b.scattered >= maxChanges }
+
+func (b *Batch) add(id EID, part Part) {
+	b.Added, b.Parts = append(b.Added, id), append(b.Parts, part)
+	if _, ok := part.leading(); !ok {
+		b.scattered++
+	}
+}
+
+func (b *Batch) clear() {
+	b.Added, b.Parts, b.Removed, b.scattered = b.Added[:0], b.Parts[:0], b.Removed[:0], 0
+}
 
 func (r *Receipt) encode() []byte {
 	b := appendNumber(make([]byte, 0, 24), typeVerdict, uint64(r.Verdict))
@@ -213,67 +250,4 @@ func (r *Receipt) parse(wire []byte) error {
 			r.flags = flags(f.number())
 		}
 	})
-}
-
-// appendNumber leaves a zero out.
-func appendNumber(dst []byte, typ uint32, v uint64) []byte {
-	if v == 0 {
-		return dst
-	}
-	return tlv.AppendNumber(dst, typ, v)
-}
-
-func appendList(dst []byte, typ uint32, ids []EID) []byte {
-	if len(ids) == 0 {
-		return dst
-	}
-	return AppendEIDs(tlv.AppendHeader(dst, typ, len(ids)*len(EID{})), ids)
-}
-
-// A field is one element of a message. Reading it as what it is not makes it bad.
-type field struct {
-	typ   uint32
-	value []byte
-	bad   bool
-}
-
-// parseMessage passes each field of a message of the wanted type to take.
-func parseMessage(wire []byte, want uint32, take func(*field)) error {
-	typ, body, rest, err := tlv.Next(wire)
-	if err != nil || typ != want || len(rest) > 0 {
-		return errMessage
-	}
-	var f field
-	for len(body) > 0 {
-		f.typ, f.value, body, err = tlv.Next(body)
-		if known := f.typ >= typeChunk && f.typ <= typeVerdict; err != nil || !known && tlv.Critical(f.typ) {
-			return errMessage
-		}
-		if take(&f); f.bad {
-			return errMessage
-		}
-	}
-	return nil
-}
-
-func (f *field) require(ok bool) { f.bad = f.bad || !ok }
-
-func (f *field) number() uint64 {
-	v, err := tlv.Number(f.value)
-	f.require(err == nil)
-	return v
-}
-
-func (f *field) name(maxSize int) ndn.Name {
-	f.require(len(f.value) <= maxSize && ndn.Name(f.value).Validate() == nil)
-	return f.value
-}
-
-func (f *field) eids() (ids []EID) {
-	if f.require(len(f.value)%len(EID{}) == 0); !f.bad {
-		for id := range slices.Chunk(f.value, len(EID{})) {
-			ids = append(ids, EID(id))
-		}
-	}
-	return ids
 }

@@ -27,8 +27,10 @@ type NodeConfig struct {
 	Parent ndn.Name
 	Trust  Trust
 	Table  Table
-	Outlet Outlet
-	Log    zerolog.Logger
+	// SummaryEntries bounds the summary. With 0 there is none.
+	SummaryEntries int
+	Outlet         Outlet
+	Log            zerolog.Logger
 }
 
 // A Node is the resolver of one area. It is a [Service].
@@ -45,14 +47,14 @@ type Node struct {
 	orphaned bool
 	counts   control.NodeStats
 
+	// journal is nil without summaries. The polls have seen it up to released, and the first expires at nextPoll.
+	journal  *journal
+	polls    []heldPoll
+	released uint64
+	nextPoll core.Time
+
 	mu       sync.Mutex
 	snapshot control.NodeStats
-}
-
-// A climb is a query that went to the parent. Its name is nil if it has been answered already.
-type climb struct {
-	name  ndn.Name
-	token []byte
 }
 
 // NewNode returns a resolver, which must get the Interests under its [Prefix].
@@ -60,11 +62,14 @@ func NewNode(config NodeConfig) *Node {
 	config.Log = config.Log.With().Stringer("resolver", config.Name).Logger()
 	n := &Node{
 		config: config, prefix: Prefix(config.Name),
-		warn:   config.Log.Sample(&zerolog.BurstSampler{Burst: 5, Period: time.Minute}),
+		warn: sampled(config.Log), nextPoll: core.Never,
 		counts: control.NodeStats{Name: config.Name}, snapshot: control.NodeStats{Name: config.Name},
 	}
 	if len(config.Parent) > 0 {
 		n.parentPrefix = Prefix(config.Parent)
+	}
+	if config.SummaryEntries > 0 {
+		n.journal = newJournal(FirstSession(config.Outlet.Rand), config.SummaryEntries)
 	}
 	n.SetTrust(config.Trust)
 	return n
@@ -91,6 +96,8 @@ func (n *Node) Receive(now core.Time, frame []byte) {
 		n.counts.Malformed++
 	case len(p.message) > 0 && p.message[0] == typeBatch:
 		n.onBatch(now, p)
+	case len(p.message) > 0 && p.message[0] == typePoll:
+		n.onPoll(now, p)
 	default:
 		n.onQuery(now, p)
 	}
@@ -106,11 +113,15 @@ func (n *Node) Advance(now core.Time) core.Time {
 		if entries, err := n.config.Table.Sweep(now); n.succeeded(err) {
 			n.counts.Entries = entries
 		}
+		if n.journal != nil {
+			n.journal.sweep(now)
+		}
 	}
+	n.releasePolls(now)
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	n.snapshot = n.counts
-	return min(n.nextSweep, n.climbing.deadline())
+	return min(n.nextSweep, n.nextPoll, n.climbing.deadline())
 }
 
 func (n *Node) succeeded(tableErr error) bool {
@@ -130,6 +141,9 @@ func (n *Node) onBatch(now core.Time, p *packet) {
 	receipt := n.apply(now, &p.interest, &b)
 	if len(n.trust.Load().Publishers) > 0 {
 		receipt.flags = takesPublishers
+	}
+	if n.journal != nil {
+		receipt.flags |= givesSummaries
 	}
 	n.config.Outlet.reply(p.name, p.frame.PitToken, receipt.encode())
 }
@@ -154,6 +168,9 @@ func (n *Node) apply(now core.Time, i *ndn.Interest, b *Batch) Receipt {
 		n.counts.Batches++
 		n.counts.Registered += uint64(len(b.Added))
 		n.counts.Withdrawn += uint64(len(b.Removed))
+		if n.journal != nil && b.flags&fromPublisher == 0 {
+			n.counts.Unlisted += uint64(n.journal.record(now, b))
+		}
 	}
 	return receipt
 }
@@ -178,9 +195,11 @@ func (n *Node) onQuery(now core.Time, p *packet) {
 
 func (n *Node) lookUp(now core.Time, q *query) (a answer) {
 	if q.flags&publishersOnly == 0 {
-		a.holders = slices.DeleteFunc(n.holders(now, []EID{ChunkEID(q.chunk)}), func(name ndn.Name) bool {
-			return name.Equal(q.asker) || n.trust.Load().Routers[string(name)] == nil
-		})
+		for _, h := range n.holders(now, []EID{ChunkEID(q.chunk)}) {
+			if !h.Equal(q.asker) && n.trust.Load().Routers[string(h.Name)] != nil {
+				a.holders, a.parts = append(a.holders, h.Name), append(a.parts, h.Part)
+			}
+		}
 	}
 	if n.parentPrefix == nil {
 		a.flags = global
@@ -199,7 +218,7 @@ func (n *Node) publishers(now core.Time, name ndn.Name) (found []ndn.Name) {
 	}
 	slices.Reverse(ids)
 	for _, marked := range n.holders(now, ids) {
-		location, ok := bytes.CutSuffix(marked, []byte(publisherMark))
+		location, ok := bytes.CutSuffix(marked.Name, []byte(publisherMark))
 		if ok && n.trust.Load().Publishers[string(location)] != nil && len(found) < maxPublishers {
 			found = append(found, location)
 		}
@@ -207,59 +226,8 @@ func (n *Node) publishers(now core.Time, name ndn.Name) (found []ndn.Name) {
 	return found
 }
 
-func (n *Node) holders(now core.Time, ids []EID) []ndn.Name {
-	names, err := n.config.Table.Holders(now, ids)
+func (n *Node) holders(now core.Time, ids []EID) []Holder {
+	holders, err := n.config.Table.Holders(now, ids)
 	n.succeeded(err)
-	return names
-}
-
-// climb passes a query on to the parent with three quarters of its lifetime, so
-// that the news of a dead level gets back before those below time out. A query
-// keeps its digest, so one that parents send round in a circle stops here.
-func (n *Node) climb(now core.Time, p *packet) {
-	d := digestOf(p.name)
-	c := &climb{p.name.Clone(), bytes.Clone(p.frame.PitToken)}
-	if n.orphaned || n.climbing.full() {
-		n.answerCutOff(c)
-	}
-	if earlier := n.climbing.get(d); earlier != nil {
-		*earlier = *c
-	} else if !n.climbing.full() {
-		patience := max(min(p.interest.Lifetime, MaxTimeout)*3/4, time.Millisecond)
-		n.counts.Climbed++
-		n.climbing.add(d, now+patience, c)
-		n.config.Outlet.ask(n.parentPrefix, p.message, patience)
-	}
-}
-
-func (n *Node) onParentReply(p *packet) {
-	c := n.climbing.take(digestOf(p.name))
-	if c == nil {
-		return
-	}
-	var a answer
-	if a.parse(p.message) != nil {
-		n.onParentFailed(c)
-		return
-	}
-	n.orphaned = false
-	a.climbed++
-	n.answer(c, &a)
-}
-
-func (n *Node) onParentFailed(c *climb) {
-	if !n.orphaned {
-		n.warn.Warn().Stringer("parent", n.config.Parent).Msg("the parent does not answer; check that it runs and has a route")
-	}
-	n.orphaned = true
-	n.answerCutOff(c)
-}
-
-func (n *Node) answerCutOff(c *climb) { n.answer(c, &answer{flags: cutOff}) }
-
-func (n *Node) answer(c *climb, a *answer) {
-	if c.name != nil {
-		n.config.Outlet.reply(c.name, c.token, a.encode())
-		*c = climb{}
-	}
+	return holders
 }

@@ -50,7 +50,7 @@ func (d *desk) submit(t testing.TB, frame []byte) (receipt Receipt) {
 }
 
 func signed(b Batch, key *sign.Key) []byte {
-	i, _ := signedRequest(Prefix(name("/nrs")), &b, key)
+	i, _ := signedRequest(Prefix(name("/nrs")), b.encode(), b.Sequence, key)
 	return i.Append(nil)
 }
 
@@ -92,13 +92,13 @@ func TestAForgedRegistrationIsRefused(t *testing.T) {
 		},
 		"a changed chunk": func(b Batch) []byte {
 			b.Added = []EID{{1, 2, 3}}
-			honest, _ := signedRequest(Prefix(name("/nrs")), &b, keyFor("/a"))
+			honest, _ := signedRequest(Prefix(name("/nrs")), b.encode(), b.Sequence, keyFor("/a"))
 			i := ndn.Interest{Name: Prefix(name("/nrs"))}
 			i.SetParameters(bytes.Replace(honest.Parameters, b.Added[0][:], chunkX[0][:], 1))
 			return i.Append(nil)
 		},
 		"a batch for another resolver": func(b Batch) []byte {
-			honest, _ := signedRequest(Prefix(name("/other")), &b, keyFor("/a"))
+			honest, _ := signedRequest(Prefix(name("/other")), b.encode(), b.Sequence, keyFor("/a"))
 			i := ndn.Interest{Name: Prefix(name("/nrs"))}
 			i.SetParameters(honest.Parameters)
 			return i.Append(nil)
@@ -155,11 +155,12 @@ func TestARouterCannotPublish(t *testing.T) {
 func TestTheLargestMessagesFitAPacket(t *testing.T) {
 	longest := name("/" + strings.Repeat("n", maxNameSize-2))
 	const rsaSignature = 512
-	b := Batch{holder: longest, Session: 1 << 60, Sequence: 1 << 60, Lifetime: maxLifetime, Added: make([]EID, maxChanges)}
-	i, _ := signedRequest(Prefix(longest), &b, keyFor("/a"))
+	b := Batch{holder: longest, Session: 1 << 60, Sequence: 1 << 60, Lifetime: maxLifetime, Added: make([]EID, maxChanges+1)}
+	b.Parts = make([]Part, len(b.Added))
+	i, _ := signedRequest(Prefix(longest), b.encode(), b.Sequence, keyFor("/a"))
 	var a answer
 	for range MaxHolders {
-		a.holders = append(a.holders, longest)
+		a.holders, a.parts = append(a.holders, longest), append(a.parts, span(1, 1))
 	}
 	a.publishers = a.holders[:maxPublishers]
 	reply := ndn.Data{Name: i.Name, Content: a.encode()}
@@ -173,7 +174,7 @@ func TestTheLargestMessagesFitAPacket(t *testing.T) {
 func FuzzResolver(f *testing.F) {
 	b := newDesk(1, nil).open(f, "/a")
 	b.Added, b.Removed = chunkX, chunkX
-	q, a := query{name("/x/v=1"), name("/a"), publishersOnly}, answer{[]ndn.Name{name("/a")}, []ndn.Name{name("/site")}, 1, global}
+	q, a := query{name("/x/v=1"), name("/a"), publishersOnly}, answer{[]ndn.Name{name("/a")}, []ndn.Name{name("/site")}, []Part{span(3, 70)}, 1, global}
 	for _, seed := range [][]byte{b.encode(), q.encode(), a.encode(), (&Receipt{Replayed, 7, takesPublishers}).encode(), signed(b, keyFor("/a"))} {
 		f.Add(seed)
 	}

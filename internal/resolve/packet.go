@@ -89,7 +89,11 @@ func (o *Outlet) express(i *ndn.Interest, lifetime time.Duration) digest {
 func (o *Outlet) reply(name ndn.Name, token, message []byte) {
 	d := ndn.Data{Name: name, Content: message}
 	o.packet = d.Append(o.packet[:0])
-	f := ndn.Frame{Fragment: o.packet, PitToken: token}
+	o.send(o.packet, token)
+}
+
+func (o *Outlet) send(data, token []byte) {
+	f := ndn.Frame{Fragment: data, PitToken: token}
 	o.frame = f.Append(o.frame[:0])
 	o.Send(o.frame)
 }

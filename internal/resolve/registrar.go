@@ -53,8 +53,10 @@ type Registrar struct {
 	config   RegistrarConfig
 	key      atomic.Pointer[sign.Key]
 	holdings holdings
-	levels   []level
-	in       packet
+	// budget pays for the batches that only bring news.
+	budget budget
+	levels []level
+	in     packet
 
 	mu       sync.Mutex
 	snapshot []control.LevelStats
@@ -74,9 +76,11 @@ type level struct {
 	startOver core.Time
 	pause     time.Duration
 
-	reachable, takesPublishers bool
-	roundTrip                  time.Duration
-	stats                      control.LevelStats
+	reachable bool
+	// offers has the flags of the last receipt.
+	offers    flags
+	roundTrip time.Duration
+	stats     control.LevelStats
 }
 
 // NewRegistrar returns a registrar that holds nothing.
@@ -96,13 +100,13 @@ func NewRegistrar(config RegistrarConfig) *Registrar {
 func (r *Registrar) SetKey(key *sign.Key) { r.key.Store(key) }
 
 // Hold registers an identifier. Any goroutine may call it.
-func (r *Registrar) Hold(id EID) { r.count(id, 1) }
+func (r *Registrar) Hold(id EID) { r.count(id, Part{}, 1) }
 
 // Release undoes one [Registrar.Hold], and withdraws the identifier with the last.
-func (r *Registrar) Release(id EID) { r.count(id, -1) }
+func (r *Registrar) Release(id EID) { r.count(id, Part{}, -1) }
 
-func (r *Registrar) count(id EID, delta int) {
-	if r.holdings.count(id, delta) {
+func (r *Registrar) count(id EID, segments Part, delta int) {
+	if r.holdings.count(id, segments, delta) {
 		r.config.Wake()
 	}
 }
@@ -142,7 +146,7 @@ func (r *Registrar) advance(now core.Time, l *level) core.Time {
 		}
 		r.onFailure(now, l, errSilent)
 	}
-	news, hopeless := r.holdings.backlog(l.index)
+	news, pressing, hopeless := r.holdings.backlog(l.index)
 	if hopeless || now >= l.startOver {
 		r.restart(l, 0)
 	}
@@ -152,10 +156,15 @@ func (r *Registrar) advance(now core.Time, l *level) core.Time {
 		return l.refresh
 	case now < l.notBefore:
 		return l.notBefore
+	case !urgent && !pressing && now < l.sent+timing.Timeout:
+		return l.sent + timing.Timeout // a part changes with every segment of a transfer
+	case !urgent && !l.batch.full() && !r.budget.spend():
+		return l.refresh
 	case l.settled:
-		l.batch.Added, l.batch.Removed = l.batch.Added[:0], l.batch.Removed[:0]
+		l.batch.clear()
 		if r.holdings.fill(l.index, &l.batch); !urgent && l.batch.changes() == 0 {
-			return l.refresh
+			l.notBefore = now + timing.Batch
+			return l.notBefore
 		}
 	}
 	r.send(now, l)
@@ -169,7 +178,7 @@ func (r *Registrar) send(now core.Time, l *level) {
 	if c.Publisher {
 		l.batch.flags = fromPublisher
 	}
-	i, err := signedRequest(l.prefix, &l.batch, r.key.Load())
+	i, err := signedRequest(l.prefix, l.batch.encode(), l.batch.Sequence, r.key.Load())
 	if err != nil {
 		r.onFailure(now, l, err)
 		return
@@ -211,7 +220,7 @@ func (r *Registrar) onReply(now core.Time, p *packet) {
 }
 
 func (l *level) heard(now core.Time, receipt *Receipt) {
-	l.waiting, l.reachable, l.takesPublishers = false, true, receipt.flags&takesPublishers != 0
+	l.waiting, l.reachable, l.offers = false, true, receipt.flags
 	if sample := max(now-l.sent, 1); l.roundTrip == 0 {
 		l.roundTrip = sample
 	} else {
@@ -242,7 +251,7 @@ func (r *Registrar) onReceipt(now core.Time, l *level, receipt *Receipt) {
 		r.report(l, errOverflow)
 	}
 	l.settled, l.pause, l.refresh = true, 0, l.sent+timing.Lifetime/3
-	if l.batch.changes() < maxChanges {
+	if l.batch.Accepted = l.batch.Sequence; !l.batch.full() {
 		l.notBefore = l.sent + timing.Batch
 	}
 }

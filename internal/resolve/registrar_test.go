@@ -144,7 +144,7 @@ func TestALevelThatAppliesEveryBatchKnowsWhatIsHeld(t *testing.T) {
 		t.Repeat(map[string]func(*rapid.T){
 			"count": func(t *rapid.T) {
 				id, delta := EID{rapid.ByteMax(5).Draw(t, "chunk")}, rapid.IntRange(-2, 2).Draw(t, "packets")
-				h.count(id, delta)
+				h.count(id, Part{}, delta)
 				packets[id] = max(packets[id]+delta, 0)
 			},
 			"flush":   func(t *rapid.T) { flush(levels.Draw(t, "level")) },

@@ -1,7 +1,9 @@
-// Package resolve is hierarchical name resolution, after Zeng, Ni and Han, "An
-// Incrementally Deployable IP-Compatible-Information-Centric Networking
-// Hierarchical Cache System". A [Node] knows who holds which chunk in one area,
-// a [Registrar] tells it so, and an [Agent] asks it on behalf of consumers.
+// Package resolve finds copies off the path. Its base is hierarchical name
+// resolution, after Zeng, Ni and Han, "An Incrementally Deployable
+// IP-Compatible-Information-Centric Networking Hierarchical Cache System". A
+// [Node] knows who holds which chunk in one area, a [Registrar] tells it so, and
+// an [Agent] asks it on behalf of consumers, or follows its summary and need not
+// ask. [Homes] does without all three, by hashing.
 //
 // Like the core it does no I/O and reads no clock, so the daemon and the
 // simulator run the same code. docs/resolution.md describes the protocol.

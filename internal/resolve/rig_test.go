@@ -135,7 +135,7 @@ func (r *rig) addSite(label string) {
 		}
 	}
 	if label == "top" {
-		s.AddNextHop(0, name("/p"), core.NextHop{Face: r.addProducer(s)})
+		s.AddNextHop(0, name("/p"), core.NextHop{Face: r.addProducer(s), Cost: 20})
 	}
 }
 
@@ -182,7 +182,7 @@ func (r *rig) addRoutes(label string) {
 		}
 	}
 	if up := uplinks[label]; up != "" {
-		s.AddNextHop(0, name("/p"), core.NextHop{Face: s.faces[up]})
+		s.AddNextHop(0, name("/p"), core.NextHop{Face: s.faces[up], Cost: 22})
 	}
 }
 
@@ -194,8 +194,9 @@ func (r *rig) startResolver(label string, entries int) {
 	}
 	s.berths, s.nodes = nil, nil
 	config := NodeConfig{
-		Name: name("/" + label + "/nrs"), Trust: Trust{Routers: trusting("/a", "/b", "/c", "/d")},
-		Table: NewMemoryTable(entries, random), Outlet: Outlet{Rand: random}, Log: zerolog.Nop(),
+		Name: name("/" + label + "/nrs"), Trust: Trust{Routers: trusting("/a", "/b", "/c", "/d"), Key: keyFor("/nrs")},
+		SummaryEntries: entries,
+		Table:          NewMemoryTable(entries, random), Outlet: Outlet{Rand: random}, Log: zerolog.Nop(),
 	}
 	if label == "top" {
 		config.Trust.Publishers = trusting("/d")
@@ -303,9 +304,9 @@ func segments(object string, from, to int) (uris []string) {
 
 // holders returns who a router's resolver believes to have a packet's chunk, in order.
 func (r *rig) holders(label, uri string) string {
-	names, _ := r.routers[label].nodes[0].config.Table.Holders(r.now, []EID{placeOf(name(uri)).chunk()})
-	slices.SortFunc(names, func(a, b ndn.Name) int { return bytes.Compare(a, b) })
-	return fmt.Sprint(names)
+	holders, _ := r.routers[label].nodes[0].config.Table.Holders(r.now, []EID{placeOf(name(uri)).chunk()})
+	slices.SortFunc(holders, func(a, b Holder) int { return bytes.Compare(a.Name, b.Name) })
+	return fmt.Sprint(holders)
 }
 
 func (r *rig) agent(label string) control.AgentStats { return r.routers[label].agent.Stats() }

@@ -60,9 +60,10 @@ func (s *Station) AddNode(config NodeConfig) {
 	s.worker.Router().AddNextHop(s.now, Prefix(config.Name), core.NextHop{Face: &b.face})
 }
 
-// AddAgent starts the router's agent. It fills in the outlet's Send, Wake and Enter.
+// AddAgent starts the router's agent. It fills in the outlet's Send, Wake, Router and Enter.
 func (s *Station) AddAgent(config AgentConfig) {
 	b := s.newBerth(&config.Outlet)
+	config.Router = s.worker.Router()
 	config.Wake = func() { b.due = 0 }
 	config.Enter = func(_ int, use func(*core.Worker, core.Time)) { use(s.worker, s.now) }
 	s.agent = NewAgent(config)

@@ -1,7 +1,6 @@
 package resolve
 
 import (
-	"maps"
 	"time"
 
 	"github.com/zeebo/xxh3"
@@ -13,19 +12,20 @@ import (
 // This file is the agent's part of the packet path. An Interest goes through
 // these steps, each at most as often as it says, and then by its name:
 //
-//	ask who caches the chunk      once
+//	ask who caches the chunk      once, unless the summary says
 //	try a holder                  maxTries times
 //	ask who publishes the name    once, and only if the global level has publishers
 //	try a publisher               once, with twice the patience
+//
+// A source that is farther than the producer is passed over. If the way by name
+// then ends in NoRoute, the Interest goes through the steps again, and takes any.
 const (
 	maxTries = 3
+	// maxSources is how many of an answer are kept, as each may have another part.
+	maxSources = 8
 	// maxWaits is one more than the waits above. None lasts longer than that share
 	// of the Interest's lifetime, so some is always left for the name.
-	maxWaits = 1 + maxTries + 1 + 2 + 1
-
-	// shunTime is how long a holder is passed over after it met one Interest with silence twice.
-	shunTime   = 30 * time.Second
-	maxShunned = 1 << 10
+	maxWaits   = 1 + maxTries + 1 + 2 + 1
 	maxWaiters = 1 << 17
 )
 
@@ -40,14 +40,17 @@ const (
 	triedPublisher
 	// metSilence is set while the same holder gets a second chance, as a packet may just have been lost.
 	metSilence
+	// passedOver is set once there is a last resort, and desperate when it is taken.
+	passedOver
+	desperate
 	// The remaining bits are the sourceKey of the last try.
 	keyMask progress = 0xffffff00
 )
 
-// A sourceKey is a hash of a source's name. A collision only makes a try go elsewhere.
+// A sourceKey is a hash of a source's name, and never 0. A collision only makes a try go elsewhere.
 type sourceKey uint32
 
-func keyOf(name ndn.Name) sourceKey { return sourceKey(progress(xxh3.Hash(name)) & keyMask) }
+func keyOf(name ndn.Name) sourceKey { return sourceKey((progress(xxh3.Hash(name)) | 1<<31) & keyMask) }
 
 // A request is what the agent needs to know of an Interest, besides its chunk.
 type request struct {
@@ -55,11 +58,17 @@ type request struct {
 	segment  uint64
 	patience time.Duration
 	progress progress
+	fresh    bool
+	// way is the one by name.
+	way core.Way
 }
 
 func (a *Agent) request(i *ndn.Interest, ticket core.Ticket, scratch []byte) (r request, chunk ndn.Name) {
 	p := placeOf(i.Name)
-	return request{ticket: ticket, segment: p.segment, patience: min(a.config.Timing.Timeout, i.Lifetime/maxWaits)}, p.appendChunk(scratch)
+	return request{
+		ticket: ticket, segment: p.segment, patience: min(a.config.Timing.Timeout, i.Lifetime/maxWaits),
+		fresh: i.MustBeFresh, way: a.config.Router.Way(i.Name),
+	}, p.appendChunk(scratch)
 }
 
 // Steer implements [core.Agent].
@@ -69,8 +78,17 @@ func (a *Agent) Steer(now core.Time, i *ndn.Interest, ticket core.Ticket) core.S
 	}
 	var scratch [256]byte
 	r, chunk := a.request(i, ticket, scratch[:0])
+	if r.way.Local {
+		return core.Steering{}
+	}
 	if i.Parameters != nil {
 		r.progress = maxTries // such an Interest is for the producer
+	}
+	if !r.way.Exists {
+		r.progress |= desperate
+	}
+	if a.lastResorts.earn(); a.follower.budget.earn() {
+		a.config.Wake()
 	}
 	s := a.decide(now, &r, chunk)
 	s.Meanwhile = s.Later && a.config.Source == Race && i.Parameters == nil
@@ -81,8 +99,14 @@ func (a *Agent) Steer(now core.Time, i *ndn.Interest, ticket core.Ticket) core.S
 func (a *Agent) Failed(now core.Time, i *ndn.Interest, ticket core.Ticket, note uint32, nacked bool) core.Steering {
 	var scratch [256]byte
 	r, chunk := a.request(i, ticket, scratch[:0])
-	r.progress = progress(note)
-	a.blame(now, &r, chunk, nacked)
+	if r.progress = progress(note); r.progress&(keyMask|passedOver) == passedOver {
+		r.progress = r.progress&(askedHolders|askedPublishers) | desperate
+		if i.Parameters != nil {
+			r.progress |= maxTries
+		}
+	} else {
+		a.blame(now, &r, chunk, nacked)
+	}
 	return a.decide(now, &r, chunk)
 }
 
@@ -98,20 +122,16 @@ func (a *Agent) blame(now core.Time, r *request, chunk ndn.Name, nacked bool) {
 
 	a.mu.Lock()
 	defer a.mu.Unlock()
+	a.view.blame(id.fingerprint(), key, r, nacked)
 	switch known := a.memo.get(now, id); {
 	case nacked || r.progress&triedPublisher != 0:
 		for i := 0; known != nil && i < len(known.list); i++ {
-			if known.list[i].key == key {
-				known.list[i].markLacking(r.segment)
+			if s := &known.list[i]; s.key == key {
+				s.lacks = s.lacks.with(span(r.segment, r.segment))
 			}
 		}
 	case again:
-		if len(a.shunned) >= maxShunned {
-			maps.DeleteFunc(a.shunned, func(_ sourceKey, until core.Time) bool { return until <= now })
-		}
-		if len(a.shunned) < maxShunned {
-			a.shunned[key] = now + shunTime
-		}
+		a.shunned.add(now, key)
 	default:
 		r.progress |= metSilence
 	}
@@ -122,13 +142,12 @@ func (a *Agent) decide(now core.Time, r *request, chunk ndn.Name) core.Steering 
 	id := ChunkEID(chunk)
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if r.progress&triesMask < maxTries {
-		known, later := a.consult(now, r, id, chunk, askedHolders)
-		if later {
-			return core.Steering{Later: true, Patience: r.patience}
-		}
-		if s := a.pick(now, known, r, true); s != nil {
-			return core.Steering{Holder: s.name, Patience: r.patience, Note: (r.progress + 1).at(s)}
+	if a.config.Summaries != nil && now > a.lastAsked+a.config.Timing.Lifetime {
+		a.config.Wake() // to follow the summary again
+	}
+	if a.lastAsked = now; r.progress&triesMask < maxTries {
+		if s, ok := a.tryHolder(now, r, id, chunk); ok {
+			return s
 		}
 	}
 	r.progress |= triesMask
@@ -137,63 +156,56 @@ func (a *Agent) decide(now core.Time, r *request, chunk ndn.Name) core.Steering 
 		if later {
 			return core.Steering{Later: true, Patience: r.patience}
 		}
-		if s := a.pick(now, known, r, false); s != nil {
-			return core.Steering{Holder: s.name, Publisher: true, Patience: 2 * r.patience, Note: (r.progress | triedPublisher).at(s)}
+		if s := a.pick(now, known, r, true); s != nil {
+			return core.Steering{Holder: s.name, Publisher: true, Patience: 2 * r.patience, Note: (r.progress | triedPublisher).at(s.key)}
 		}
+	}
+	if r.progress&(passedOver|desperate) == passedOver {
+		return core.Steering{Note: uint32(r.progress &^ keyMask)}
 	}
 	return core.Steering{}
 }
 
-// at returns the note for a try of s.
-func (p progress) at(s *source) uint32 {
-	if sourceKey(p&keyMask) != s.key {
-		p &^= metSilence
+func (a *Agent) tryHolder(now core.Time, r *request, id EID, chunk ndn.Name) (_ core.Steering, ok bool) {
+	if a.reach.summarized {
+		if n := a.view.pick(now, a.config.Router, id.fingerprint(), r, a.shunned); n != nil {
+			return core.Steering{Holder: n.name, Patience: r.patience, Note: (r.progress + 1).at(n.key)}, true
+		}
+		if r.progress&desperate == 0 {
+			r.progress |= passedOver // the summary may be behind
+			return core.Steering{}, false
+		}
 	}
-	return uint32(p&^keyMask) | uint32(s.key)
+	known, later := a.consult(now, r, id, chunk, askedHolders)
+	if later {
+		return core.Steering{Later: true, Patience: r.patience}, true
+	}
+	if s := a.pick(now, known, r, false); s != nil {
+		return core.Steering{Holder: s.name, Patience: r.patience, Note: (r.progress + 1).at(s.key)}, true
+	}
+	return core.Steering{}, false
 }
 
-// pick returns the best source that may have the segment, or nil.
-func (a *Agent) pick(now core.Time, known *sources, r *request, shun bool) *source {
+// at returns the note for a try of a source.
+func (p progress) at(key sourceKey) uint32 {
+	if sourceKey(p&keyMask) != key {
+		p &^= metSilence
+	}
+	return uint32(p&^keyMask) | uint32(key)
+}
+
+// pick returns the best source that may have the segment, or nil. The cost of a
+// default route says nothing against a publisher, which that route may not lead to.
+func (a *Agent) pick(now core.Time, known *sources, r *request, publishers bool) *source {
 	for i := 0; known != nil && i < len(known.list); i++ {
-		if s := &known.list[i]; !s.lacking(r.segment) && (!shun || a.shunned[s.key] <= now) {
+		s := &known.list[i]
+		switch near := s.cost <= r.way.Cost || publishers && r.way.Default; {
+		case s.lacks.has(r.segment), !publishers && a.shunned.has(now, s.key):
+		case r.progress&desperate != 0, near && s.promises(r.segment):
 			return s
+		default:
+			r.progress |= passedOver
 		}
 	}
 	return nil
-}
-
-// consult returns what is known, which may be nil, or makes the request wait for
-// a query. step is askedHolders or askedPublishers.
-func (a *Agent) consult(now core.Time, r *request, id EID, chunk ndn.Name, step progress) (known *sources, later bool) {
-	known = a.memo.get(now, id)
-	if r.progress&step != 0 {
-		return known, false
-	}
-	r.progress |= step
-	if known != nil && now <= known.expiry {
-		if step == askedHolders {
-			a.counts.Remembered++
-		}
-		return known, false
-	}
-	level, only := a.reach.start, flags(0)
-	if step == askedPublishers {
-		level, only = a.reach.top, publishersOnly
-	}
-	if level == nowhere || a.waiters >= maxWaiters {
-		return known, false
-	}
-	q := a.inquiries[id]
-	switch {
-	case q != nil:
-		a.counts.Remembered++
-	case len(a.inquiries) >= maxPending:
-		return known, false
-	default:
-		q = &inquiry{id: id, level: level, query: query{chunk.Clone(), a.config.Name, only}}
-		a.inquiries[id], a.unsent = q, append(a.unsent, q)
-		a.config.Wake()
-	}
-	q.waiters, a.waiters = append(q.waiters, *r), a.waiters+1
-	return nil, true
 }

@@ -19,9 +19,15 @@ type Table interface {
 	Apply(now core.Time, holder ndn.Name, b *Batch) (Receipt, error)
 	// Holders returns, of the first of ids that has live holders, the [MaxHolders]
 	// that registered last. The caller may change the slice but not the names.
-	Holders(now core.Time, ids []EID) ([]ndn.Name, error)
+	Holders(now core.Time, ids []EID) ([]Holder, error)
 	// Sweep frees what has expired and returns how many entries are left.
 	Sweep(now core.Time) (entries int, err error)
+}
+
+// A Holder is a router or a publisher, with its part of a chunk.
+type Holder struct {
+	ndn.Name
+	Part Part
 }
 
 // DefaultEntries is the bound on a table that no setting changes.
@@ -33,9 +39,14 @@ type MemoryTable struct {
 	rand           *rand.Rand
 	// sessions has the latest of each holder, so the trust settings bound it.
 	sessions map[string]*session
-	chunks   map[EID][]*session // oldest first
+	chunks   map[EID][]entry // oldest first
 	// littered is set while entries of ended sessions remain.
 	littered bool
+}
+
+type entry struct {
+	*session
+	part Part
 }
 
 type session struct {
@@ -50,7 +61,7 @@ func (s *session) live(now core.Time) bool { return now < s.expiry }
 // NewMemoryTable returns a table of at most limit entries. Its sessions are as
 // hard to guess as the draws from random.
 func NewMemoryTable(limit int, random *rand.Rand) *MemoryTable {
-	return &MemoryTable{limit: limit, rand: random, sessions: map[string]*session{}, chunks: map[EID][]*session{}}
+	return &MemoryTable{limit: limit, rand: random, sessions: map[string]*session{}, chunks: map[EID][]entry{}}
 }
 
 // Apply implements [Table].
@@ -70,14 +81,18 @@ func (t *MemoryTable) Apply(now core.Time, holder ndn.Name, b *Batch) (Receipt, 
 	case b.Sequence <= s.sequence:
 		return Receipt{Verdict: Replayed, Offer: s.number + 1}, nil
 	}
+	if b.Accepted > s.sequence {
+		s.expiry = 0
+		return Receipt{Verdict: NoSession, Offer: s.number + 1}, nil
+	}
 	s.sequence, s.expiry = b.Sequence, now+b.Lifetime
 
 	for _, id := range b.Removed {
 		t.remove(id, func(other *session) bool { return other == s })
 	}
 	var receipt Receipt
-	for _, id := range b.Added {
-		if !t.add(now, id, s) {
+	for i, id := range b.Added {
+		if !t.add(now, id, s, partAt(b.Parts, i)) {
 			receipt.Verdict = Overflowed
 		}
 	}
@@ -87,18 +102,19 @@ func (t *MemoryTable) Apply(now core.Time, holder ndn.Name, b *Batch) (Receipt, 
 // FirstSession draws a session number that is not 0 and that a double holds exactly, as Redis needs.
 func FirstSession(random *rand.Rand) uint64 { return 1 + random.Uint64N(1<<52) }
 
-func (t *MemoryTable) add(now core.Time, id EID, s *session) bool {
+func (t *MemoryTable) add(now core.Time, id EID, s *session, part Part) bool {
 	if t.entries >= t.limit && t.littered {
 		t.clearLitter(now)
 	}
 	holders := t.chunks[id]
-	if slices.Contains(holders, s) {
+	if at := slices.IndexFunc(holders, func(e entry) bool { return e.session == s }); at >= 0 {
+		holders[at].part = part
 		return true
 	}
 	if t.entries >= t.limit {
 		return false
 	}
-	t.chunks[id] = append(holders, s)
+	t.chunks[id] = append(holders, entry{s, part})
 	t.entries++
 	s.entries++
 	return true
@@ -106,11 +122,11 @@ func (t *MemoryTable) add(now core.Time, id EID, s *session) bool {
 
 func (t *MemoryTable) remove(id EID, unwanted func(*session) bool) {
 	before := t.chunks[id]
-	after := slices.DeleteFunc(before, func(s *session) bool {
-		if !unwanted(s) {
+	after := slices.DeleteFunc(before, func(e entry) bool {
+		if !unwanted(e.session) {
 			return false
 		}
-		s.entries--
+		e.entries--
 		return true
 	})
 	if t.entries -= len(before) - len(after); len(after) == 0 {
@@ -121,18 +137,18 @@ func (t *MemoryTable) remove(id EID, unwanted func(*session) bool) {
 }
 
 // Holders implements [Table].
-func (t *MemoryTable) Holders(now core.Time, ids []EID) (names []ndn.Name, _ error) {
+func (t *MemoryTable) Holders(now core.Time, ids []EID) (found []Holder, _ error) {
 	for _, id := range ids {
-		for _, s := range slices.Backward(t.chunks[id]) {
-			if s.live(now) && len(names) < MaxHolders {
-				names = append(names, s.holder)
+		for _, e := range slices.Backward(t.chunks[id]) {
+			if e.live(now) && len(found) < MaxHolders {
+				found = append(found, Holder{e.holder, e.part})
 			}
 		}
-		if len(names) > 0 {
+		if len(found) > 0 {
 			break
 		}
 	}
-	return names, nil
+	return found, nil
 }
 
 // Sweep implements [Table]. It walks the chunks only after a session has ended.

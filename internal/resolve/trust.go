@@ -11,20 +11,31 @@ import (
 // A Verifier reports why a signature is not that of one holder, or nil if it is.
 type Verifier func(sign.Signature) error
 
-// Trust says who may register. Its keys are encoded names: a router's own, and
-// for a publisher the one at which it is reached.
-type Trust struct{ Routers, Publishers map[string]Verifier }
+// Trust holds a resolver's keys.
+type Trust struct {
+	// Routers and Publishers say who may register, by encoded names: a router's own,
+	// and for a publisher the one at which it is reached.
+	Routers, Publishers map[string]Verifier
+	// Key signs summaries.
+	Key *sign.Key
+}
 
-var errUnlisted = errors.New("the name is not listed")
+var (
+	errUnlisted = errors.New("the name is not listed")
+	errUnasked  = errors.New("it answers no poll that is waiting")
+)
 
-// verify checks that the holder which a batch names has signed it. The signature
-// also covers the resolver's name, so the batch is good for no other.
-func (t Trust) verify(i *ndn.Interest, b *Batch) error {
-	listed := t.Routers
+// verify checks that the holder which a batch names has signed it.
+func (t *Trust) verify(i *ndn.Interest, b *Batch) error {
 	if b.flags&fromPublisher != 0 {
-		listed = t.Publishers
+		return verify(t.Publishers, b.holder, i)
 	}
-	verifier := listed[string(b.holder)]
+	return verify(t.Routers, b.holder, i)
+}
+
+// verify checks a request's signature. That also covers the resolver's name, so the request is good for no other.
+func verify(listed map[string]Verifier, signer ndn.Name, i *ndn.Interest) error {
+	verifier := listed[string(signer)]
 	if verifier == nil {
 		return errUnlisted
 	}
@@ -47,8 +58,8 @@ func (b *Batch) tableName() ndn.Name {
 }
 
 // signedRequest leaves the signature's time at zero: sessions stop replays, and need no clocks in step.
-func signedRequest(prefix ndn.Name, b *Batch, key *sign.Key) (ndn.Interest, error) {
+func signedRequest(prefix ndn.Name, message []byte, nonce uint64, key *sign.Key) (ndn.Interest, error) {
 	i := ndn.Interest{Name: prefix}
-	err := key.SignInterest(&i, b.encode(), time.UnixMilli(0), b.Sequence)
+	err := key.SignInterest(&i, message, time.UnixMilli(0), nonce)
 	return i, err
 }

@@ -37,6 +37,9 @@ func NewResolver(cfg Settings, log zerolog.Logger) (_ *Resolver, err error) {
 	node := resolve.NodeConfig{Name: cfg.Name, Parent: cfg.Parent, Trust: cfg.Trust, Outlet: r.driver.Outlet(), Log: log}
 	if limit := cmp.Or(cfg.MaxEntries, resolve.DefaultEntries); cfg.Redis == "" {
 		node.Table = resolve.NewMemoryTable(limit, unpredictable())
+		if cfg.Trust.Key != nil {
+			node.SummaryEntries = limit
+		}
 	} else {
 		if r.redis, err = redistable.Open(cfg.Redis, cfg.Name, limit, unpredictable()); err != nil {
 			return nil, err
@@ -52,9 +55,12 @@ func (r *Resolver) Run(conn net.Conn) error { return r.driver.Run(conn, r.node) 
 
 // Reload takes over the keys. Any other change is logged and otherwise ignored.
 func (r *Resolver) Reload(cfg Settings) {
+	old := &r.settings
+	toggled := (old.Trust.Key == nil) != (cfg.Trust.Key == nil)
+	cfg.Trust.Key = cmp.Or(cfg.Trust.Key, old.Trust.Key)
 	r.node.SetTrust(cfg.Trust)
-	if old := &r.settings; !old.Name.Equal(cfg.Name) || !old.Parent.Equal(cfg.Parent) || old.MaxEntries != cfg.MaxEntries || old.Redis != cfg.Redis {
-		r.log.Warn().Stringer("resolver", old.Name).Msg("a change to name, parent, max_entries or redis needs a restart")
+	if toggled || !old.Name.Equal(cfg.Name) || !old.Parent.Equal(cfg.Parent) || old.MaxEntries != cfg.MaxEntries || old.Redis != cfg.Redis {
+		r.log.Warn().Stringer("resolver", old.Name).Msg("a change to name, parent, max_entries or redis, or to whether there is a key, needs a restart")
 	}
 }
 

@@ -5,6 +5,7 @@ local entries = root .. 'entries' -- the count of all entries
 local expiries = root .. 'expiries' -- sorted set: tags, by when their sessions end
 local function holderKey(name) return root .. 'holder:' .. name end -- hash: session, sequence
 local function sessionKey(tag) return root .. 'session:' .. tag end -- set: EIDs
+local function partsKey(tag) return root .. 'parts:' .. tag end -- hash: encoded parts, by EID
 local function chunkKey(id) return root .. 'chunk:' .. id end -- sorted set: tags, by when they registered
 
 local eidSize = 20

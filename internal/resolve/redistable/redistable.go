@@ -92,7 +92,8 @@ func (t *Table) Apply(now core.Time, holder ndn.Name, b *resolve.Batch) (resolve
 	var reply []uint64
 	err := t.call(now, func(ctx context.Context) (err error) {
 		reply, err = t.apply.Run(ctx, t.client, t.root, []byte(holder), b.Session, b.Sequence, b.Lifetime.Milliseconds(),
-			resolve.AppendEIDs(nil, b.Added), resolve.AppendEIDs(nil, b.Removed), resolve.FirstSession(t.rand), t.limit).Uint64Slice()
+			resolve.AppendEIDs(nil, b.Added), resolve.AppendEIDs(nil, b.Removed), resolve.FirstSession(t.rand), t.limit,
+			b.Accepted, resolve.AppendParts(nil, b.Parts...)).Uint64Slice()
 		return err
 	})
 	if err != nil {
@@ -102,15 +103,17 @@ func (t *Table) Apply(now core.Time, holder ndn.Name, b *resolve.Batch) (resolve
 }
 
 // Holders implements [resolve.Table].
-func (t *Table) Holders(now core.Time, ids []resolve.EID) (names []ndn.Name, err error) {
+func (t *Table) Holders(now core.Time, ids []resolve.EID) (holders []resolve.Holder, err error) {
 	err = t.call(now, func(ctx context.Context) error {
 		found, err := t.holders.Run(ctx, t.client, t.root, resolve.AppendEIDs(nil, ids), resolve.MaxHolders).StringSlice()
-		for _, name := range found {
-			names = append(names, ndn.Name(name))
+		for _, text := range found {
+			if part, name, ok := resolve.NextPart([]byte(text)); ok {
+				holders = append(holders, resolve.Holder{Name: name, Part: part})
+			}
 		}
 		return err
 	})
-	return names, err
+	return holders, err
 }
 
 // Sweep implements [resolve.Table].

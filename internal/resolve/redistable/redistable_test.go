@@ -175,7 +175,7 @@ var contract = map[string]func(*testing.T, resolve.Table){
 		a.send(table, ids(1, 2), nil, resolve.Overflowed)
 		a.send(table, ids(1), nil, resolve.Applied)
 		expectEntries(t, table, contractLimit)
-		if names, _ := table.Holders(now(), ids(1)); len(names) != resolve.MaxHolders || !slices.ContainsFunc(names, a.name.Equal) {
+		if names, _ := table.Holders(now(), ids(1)); len(names) != resolve.MaxHolders || !slices.ContainsFunc(names, func(h resolve.Holder) bool { return h.Equal(a.name) }) {
 			t.Errorf("holders: %v", names)
 		}
 	},

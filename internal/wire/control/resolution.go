@@ -19,6 +19,12 @@ type AgentStats struct {
 	Unanswered uint64 `json:"unanswered"`
 	// Remembered counts the Interests that needed no query of their own.
 	Remembered uint64 `json:"remembered"`
+	// Nearby counts the entries in the router's copy of the summary, and Unlisted those that found no room.
+	Nearby   int    `json:"nearby"`
+	Unlisted uint64 `json:"unlisted"`
+	// Pages counts those of the summary that were taken, and RefusedPages the forged, replayed and malformed.
+	Pages        uint64 `json:"pages"`
+	RefusedPages uint64 `json:"refused_pages"`
 	// Levels lists the router's resolvers, lowest first.
 	Levels []LevelStats `json:"levels"`
 }
@@ -55,6 +61,9 @@ type NodeStats struct {
 	Replayed   uint64 `json:"replayed"`
 	Overflowed uint64 `json:"overflowed"`
 	Malformed  uint64 `json:"malformed"`
+	// Pages counts those of the summary that were sent, and Unlisted the chunks for which it had no room.
+	Pages    uint64 `json:"pages"`
+	Unlisted uint64 `json:"unlisted"`
 	// TableErrors counts the failures of a table outside the process.
 	TableErrors uint64 `json:"table_errors"`
 }

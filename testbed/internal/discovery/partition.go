@@ -39,11 +39,13 @@ func NewMap(graph *topology.Topology) *Map {
 }
 
 // distance is the one-way latency of a route.
-func (m *Map) distance(from, to int) time.Duration {
+func (m *Map) distance(from, to int) time.Duration { return m.length(m.routes[to][from]) }
+
+func (m *Map) length(r topology.Route) time.Duration {
 	if m.instant {
-		return time.Duration(m.routes[to][from].Hops) * time.Millisecond
+		return time.Duration(r.Hops) * time.Millisecond
 	}
-	return m.routes[to][from].Delay
+	return r.Delay
 }
 
 // Diameter returns the longest one-way latency between two routers.

@@ -17,7 +17,14 @@ const (
 	ByName    = "name"
 	Flat      = "flat"
 	Hierarchy = "hierarchy"
+	Summary   = "summary"
+	Hash      = "hash"
+	// Ideal knows the nearest copy for free, which only the simulator can.
+	Ideal = "ideal"
 )
+
+// Modes lists the ways.
+func Modes() []string { return []string{ByName, Flat, Hierarchy, Summary, Hash, Ideal} }
 
 // The labels of a combination that uses them.
 const (
@@ -28,7 +35,8 @@ const (
 // A Plan is resolution as one trial has it.
 type Plan struct {
 	*Map
-	// Levels lists the areas, lowest level first.
+	Mode string
+	// Levels lists the areas, lowest level first. There are none without resolvers.
 	Levels [][]*Area
 	// Shared is what the settings of all routers have in common.
 	Shared config.Resolution
@@ -44,6 +52,9 @@ func (a *Area) Resolver() ndn.Name {
 
 // AreasOf returns a router's areas, lowest first.
 func (p *Plan) AreasOf(router int) (areas []*Area) {
+	if len(p.Levels) == 0 {
+		return nil
+	}
 	lowest := slices.IndexFunc(p.Levels[0], func(a *Area) bool { return slices.Contains(a.Routers, router) })
 	for a := p.Levels[0][lowest]; a != nil; a = a.Parent {
 		areas = append(areas, a)
@@ -55,15 +66,21 @@ func (p *Plan) AreasOf(router int) (areas []*Area) {
 func (p *Plan) Settings(router int, keys func(router int) (private, public string)) config.Resolution {
 	settings := p.Shared
 	settings.Name = RouterName(router)
-	settings.Key, _ = keys(router)
 	for _, area := range p.AreasOf(router) {
 		settings.Resolvers = append(settings.Resolvers, area.Resolver())
+		settings.Key, _ = keys(router)
+	}
+	if p.Mode == Summary {
+		_, settings.SummaryKey = keys(p.AreasOf(router)[0].Site)
 	}
 	for _, area := range slices.Concat(p.Levels...) {
 		if area.Site != router {
 			continue
 		}
 		node := config.Resolver{Name: area.Resolver(), MaxEntries: config.MaxCapacity, Routers: map[string]string{}}
+		if p.Mode == Summary {
+			node.Key, _ = keys(router)
+		}
 		if area.Parent != nil {
 			node.Parent = area.Parent.Resolver()
 		}
@@ -81,12 +98,14 @@ type Route struct {
 	Cost uint32
 }
 
+// Cost returns that of a route in a router's table.
+func (m *Map) Cost(r topology.Route) uint32 { return uint32(min(m.length(r).Microseconds(), 1<<32-1)) }
+
 // Routes yields the names of all other routers within reach, each with the way there.
 func (m *Map) Routes(router int) iter.Seq2[ndn.Name, Route] {
 	return func(yield func(ndn.Name, Route) bool) {
 		for _, to := range m.routers {
-			cost := min(m.distance(router, to).Microseconds(), 1<<32-1)
-			if m.routes[to][router].Hops > 0 && !yield(RouterName(to), Route{m.routes[to][router].Next, uint32(cost)}) {
+			if r := m.routes[to][router]; r.Hops > 0 && !yield(RouterName(to), Route{r.Next, m.Cost(r)}) {
 				return
 			}
 		}

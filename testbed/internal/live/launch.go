@@ -27,8 +27,8 @@ func (b *bench) configure() error {
 		r.config.Log.Format, r.config.Faces.IdleTimeout = "json", neverIdle
 		// The simulator marks nothing, and a mark adds bytes to a link.
 		r.config.Faces.CongestionMarking = false
-		for prefix, hop := range b.trial.Routes(node) {
-			r.config.Routes = append(r.config.Routes, config.Route{Prefix: prefix, URI: r.faces[hop.Node].uri})
+		for prefix, route := range b.trial.Routes(node) {
+			r.config.Routes = append(r.config.Routes, config.Route{Prefix: prefix, URI: r.faces[route.Next.Node].uri, Cost: route.Cost})
 		}
 	}
 	return nil

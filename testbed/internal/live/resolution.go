@@ -26,6 +26,9 @@ func (b *bench) attachResolution() error {
 	if len(b.trial.Discovery) == 0 {
 		return nil
 	}
+	if slices.Contains(b.trial.Discovery, discovery.Ideal) {
+		return errors.New("the discovery ideal is a bound that only sim can run")
+	}
 	plan := b.trial.Resolving()
 	meter := discovery.NewMeter(plan)
 	b.hosts.Observe(traffic.Observer{
@@ -56,6 +59,9 @@ func (b *bench) equip(plan *discovery.Plan) error {
 	for _, node := range b.trial.Graph.Routers() {
 		r := b.routers[node]
 		r.config.Resolution = plan.Settings(node, func(of int) (private, public string) { return keyFile, publicFile(of) })
+		if file := r.config.Resolution.SummaryKey; file != "" {
+			r.files[file] = publicKeys[file]
+		}
 		for _, resolver := range r.config.Resolution.Nodes {
 			for _, file := range resolver.Routers {
 				r.files[file] = publicKeys[file]
@@ -71,7 +77,7 @@ func (b *bench) equip(plan *discovery.Plan) error {
 // awaitResolution returns when each router has registered at every level. Those
 // that started before their resolvers must first try again.
 func (b *bench) awaitResolution() error {
-	if b.trial.Resolving() == nil {
+	if plan := b.trial.Resolving(); plan == nil || len(plan.Levels) == 0 {
 		return nil
 	}
 	b.loop.start(func() {}, func() bool { return false }) // impaired links pass through it

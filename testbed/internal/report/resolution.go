@@ -9,8 +9,12 @@ import (
 )
 
 func resolves(set *result.Set) bool {
-	return slices.ContainsFunc(set.Rows, func(row result.Row) bool { return row.Metrics[discovery.ControlLoad].Mean > 0 })
+	return slices.ContainsFunc(set.Rows, func(row result.Row) bool {
+		return row.Metrics[discovery.ControlLoad].Mean+row.Metrics[discovery.Steered].Mean > 0
+	})
 }
+
+func hasResolvers(row result.Row) bool { return row.Metrics[discovery.ControlLoad].Mean > 0 }
 
 // resolutionMetrics returns the main figures of a set that resolves names, or else nil.
 func resolutionMetrics(set *result.Set) []result.Metric {
@@ -39,7 +43,10 @@ func (p composer) resolution() []figure {
 	}
 	links := p.metric(discovery.PacketsPerLink)
 	links.yLabel, links.caption = "Packets per link and second", "Load of the mean link, control packets included."
-	all := []figure{p.metric(result.MeanLatency), p.metric(result.HitRatio), links, p.resolverLoad()}
+	all := []figure{p.metric(result.MeanLatency), p.metric(result.HitRatio), links}
+	if slices.ContainsFunc(p.set.Rows, hasResolvers) {
+		all = append(all, p.resolverLoad())
+	}
 	for i := range all {
 		all[i].name = fmt.Sprint("figure", 7+i)
 		all[i].caption += fmt.Sprintf(" This is Figure %d of Zeng, Ni and Han.", 7+i)
@@ -50,7 +57,7 @@ func (p composer) resolution() []figure {
 // resolverLoad has a bar for each level of each policy, at the first of the swept values and sources.
 func (p composer) resolverLoad() figure {
 	f := figure{yLabel: "Queries and batches per second", caption: "Load of the mean resolver at each level"}
-	rows := slices.DeleteFunc(slices.Clone(p.set.Rows), func(row result.Row) bool { return row.Metrics[discovery.ControlLoad].Mean == 0 })
+	rows := slices.DeleteFunc(slices.Clone(p.set.Rows), func(row result.Row) bool { return !hasResolvers(row) })
 	held := without(tellingAxes(p.set), "policy", discovery.ModeLabel)
 	conditions := describe(held, rows[0].Combination)
 	if conditions != "" {
@@ -68,7 +75,7 @@ func (p composer) resolverLoad() figure {
 			if !ok {
 				break
 			}
-			name := row.Policy + ", " + discovery.Flat
+			name := row.Policy + ", " + row.Label(discovery.ModeLabel)
 			if row.Label(discovery.ModeLabel) == discovery.Hierarchy {
 				name = fmt.Sprint(row.Policy, ", level ", level)
 			}

@@ -44,7 +44,7 @@ type Experiment struct {
 
 func (e *Experiment) plan() error {
 	for _, step := range []func() error{
-		e.checkRanges, e.planNetwork, e.planWorkload, e.planCapacity, e.planArrivals, e.planPersistence, e.planResolution, e.planInterval, e.planEvents, e.planSweep,
+		e.checkRanges, e.planNetwork, e.planCentrality, e.planWorkload, e.planCapacity, e.planArrivals, e.planPersistence, e.planResolution, e.planInterval, e.planEvents, e.planSweep,
 	} {
 		if err := step(); err != nil {
 			return err

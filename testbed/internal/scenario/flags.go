@@ -53,7 +53,7 @@ func (s *Scenario) flags() []Flag {
 			t.Channel = &name
 			return nil
 		}},
-	}, s.Persistence.flags(), s.Resolution.flags())
+	}, s.Centrality.flags(), s.Persistence.flags(), s.Resolution.flags())
 }
 
 func plain[T string | int | float64](into *T) func(string) error {

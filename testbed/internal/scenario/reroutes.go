@@ -64,8 +64,8 @@ func (e *Experiment) nextHops() (all []Reroute) {
 		between = discovery.NewMap(e.Graph)
 	}
 	for _, router := range e.Graph.Routers() {
-		for prefix, hop := range e.Routes(router) {
-			all = append(all, Reroute{Router: router, Neighbor: hop.Node, Prefix: prefix})
+		for prefix, route := range e.Routes(router) {
+			all = append(all, Reroute{Router: router, Neighbor: route.Next.Node, Prefix: prefix, Cost: route.Cost})
 		}
 		if between != nil {
 			for name, route := range between.Routes(router) {

@@ -13,6 +13,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/discovery"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
 )
 
 // Resolution holds the keys of name resolution. docs/resolution-experiments.md is their manual.
@@ -37,17 +38,20 @@ type Tuning struct {
 	Batch        *tomlfile.Duration `toml:"batch,omitempty"`
 	Lifetime     *tomlfile.Duration `toml:"lifetime,omitempty"`
 	Remember     *tomlfile.Duration `toml:"remember,omitempty"`
+	Budget       *float64           `toml:"budget,omitempty"`
 }
 
 const (
 	paperLevels = 3
+	// summaryLifetime keeps the refreshes of idle routers few beside an experiment's few requests.
+	summaryLifetime = tomlfile.Duration(10 * time.Minute)
 	// maxResolvingRouters bounds a network in which each router has a route to every other.
 	maxResolvingRouters = 1000
 )
 
 func (r *Resolution) flags() []Flag {
 	return []Flag{
-		{"discovery", "`WAYS` to find content: name (routing by name), flat, hierarchy", "discovery", textual(&r.Discovery)},
+		{"discovery", "`WAYS` to find content: name (routing by name), flat, hierarchy, summary, hash, ideal", "discovery", textual(&r.Discovery)},
 		{"source", "`WHICH` resolved copy to take: nearest (the default), random, race", "source", textual(&r.Source)},
 		{"levels", "`N` levels of resolvers in a hierarchy (default 3)", "resolution.levels", plain(&r.Tuning.Levels)},
 	}
@@ -57,7 +61,7 @@ func (r *Resolution) flags() []Flag {
 func (r *Resolution) variants() (all [][]result.Label) {
 	for _, mode := range r.Discovery {
 		sources := r.Source
-		if mode == discovery.ByName {
+		if mode != discovery.Flat && mode != discovery.Hierarchy {
 			sources = List[string]{"none"}
 		}
 		for _, source := range sources {
@@ -79,7 +83,7 @@ func (e *Experiment) planResolution() (err error) {
 	if len(e.Source) == 0 {
 		e.Source = List[string]{resolve.Nearest}
 	}
-	if e.Discovery, err = among("discovery", e.Discovery, discovery.ByName, discovery.Flat, discovery.Hierarchy); err != nil {
+	if e.Discovery, err = among("discovery", e.Discovery, discovery.Modes()...); err != nil {
 		return err
 	}
 	if e.Source, err = among("source", e.Source, resolve.Sources()...); err != nil {
@@ -159,6 +163,10 @@ func (e *Experiment) planPeriods() error {
 	if key, err := shared.Agent().Timing.Check(); err != nil {
 		return &tomlfile.KeyError{Key: "resolution." + key, Err: err}
 	}
+	shared.Budget = *cmp.Or(t.Budget, &shared.Budget)
+	if err := resolve.CheckBudget(shared.Budget); err != nil {
+		return &tomlfile.KeyError{Key: "resolution.budget", Err: err}
+	}
 	e.hierarchy.Shared = shared
 	return nil
 }
@@ -174,12 +182,35 @@ func (e *Experiment) Hierarchy() *discovery.Plan {
 // Resolving returns the trial's resolution, or nil if it routes by name.
 func (t Trial) Resolving() *discovery.Plan {
 	mode := t.Combination().Label(discovery.ModeLabel)
-	if mode != discovery.Flat && mode != discovery.Hierarchy {
+	if mode == "" || mode == discovery.ByName {
 		return nil
 	}
 	plan := *t.hierarchy
-	if plan.Shared.Source = t.Combination().Label(discovery.SourceLabel); mode == discovery.Flat {
+	switch plan.Mode = mode; mode {
+	case discovery.Flat:
 		plan.Levels = plan.Partition(nil)
+		fallthrough
+	case discovery.Hierarchy:
+		plan.Shared.Source = t.Combination().Label(discovery.SourceLabel)
+	case discovery.Summary:
+		plan.Levels, plan.Shared.Lifetime = plan.Partition(nil), *cmp.Or(t.Tuning.Lifetime, new(summaryLifetime))
+	case discovery.Hash:
+		for _, node := range t.Graph.Routers() {
+			if t.sized.Capacity(node, t.Combination().Capacity) > 0 {
+				plan.Shared.Homes = append(plan.Shared.Homes, discovery.RouterName(node))
+			}
+		}
+		fallthrough
+	default:
+		plan.Levels = nil
 	}
 	return &plan
+}
+
+// cost returns that of a route to a producer, which matters only beside the routes to copies.
+func (e *Experiment) cost(r topology.Route) uint32 {
+	if e.hierarchy == nil {
+		return 0
+	}
+	return e.hierarchy.Cost(r)
 }

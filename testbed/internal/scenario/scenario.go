@@ -50,6 +50,7 @@ type Scenario struct {
 	// RerouteDelay is how long routes take to follow a failure or a return.
 	RerouteDelay *tomlfile.Duration `toml:"reroute_delay,omitempty"`
 
+	Centrality
 	Persistence
 	Resolution
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/discovery"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/network"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
@@ -85,10 +86,10 @@ func Prefix(producer int) ndn.Name {
 }
 
 // Routes yields the prefix of each producer within reach, with a router's next hop to it.
-func (e *Experiment) Routes(node int) iter.Seq2[ndn.Name, topology.Hop] {
-	return func(yield func(ndn.Name, topology.Hop) bool) {
+func (e *Experiment) Routes(node int) iter.Seq2[ndn.Name, discovery.Route] {
+	return func(yield func(ndn.Name, discovery.Route) bool) {
 		for producer, routes := range e.routes {
-			if routes[node].Hops > 0 && !yield(Prefix(producer), routes[node].Next) {
+			if r := routes[node]; r.Hops > 0 && !yield(Prefix(producer), discovery.Route{Next: r.Next, Cost: e.cost(r)}) {
 				return
 			}
 		}

@@ -2,9 +2,11 @@ package sim
 
 import (
 	"errors"
+	"time"
 
 	"github.com/rs/zerolog"
 
+	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/resolve"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/sign"
@@ -24,10 +26,11 @@ func (s *simulation) attachResolution() error {
 	}
 	plan, routers := s.trial.Resolving(), s.trial.Graph.Routers()
 	stations := make([]*resolve.Station, len(routers))
+	everywhere := copies{}
 	for i, node := range routers {
 		stations[i] = resolve.NewStation(s.routers[node].worker, firstServiceFace)
 		if plan != nil {
-			s.equip(node, stations[i], plan)
+			s.equip(node, stations[i], plan, everywhere)
 		}
 	}
 	read := func() (all []discovery.Counts) {
@@ -48,17 +51,30 @@ func (s *simulation) attachResolution() error {
 
 // equip does what a daemon does with the same settings, except that a digest
 // stands in for each signature, whose arithmetic would take most of a run.
-func (s *simulation) equip(node int, station *resolve.Station, plan *discovery.Plan) {
+func (s *simulation) equip(node int, station *resolve.Station, plan *discovery.Plan, everywhere copies) {
 	r, random := s.routers[node], s.trial.Rand("resolution", node)
 	settings := plan.Settings(node, func(int) (private, public string) { return "", "" })
 
 	reachable := r.Settings()
 	reachable.Regions = append(reachable.Regions, settings.Name)
+	reachable.HomeOnly = len(settings.Homes) > 0
 	r.Configure(reachable)
 	for name, route := range plan.Routes(node) {
 		r.AddNextHop(0, name, core.NextHop{Face: r.faces[route.Next.Node].Face, Cost: uint64(route.Cost)})
 	}
+	switch plan.Mode {
+	case discovery.Ideal:
+		r.worker.SetAgent(&seer{everywhere, r.Router, settings.Name, time.Duration(settings.Timeout)})
+		return
+	case discovery.Hash:
+		r.worker.SetAgent(resolve.NewHomes(r.Router, settings.Name, settings.Homes, time.Duration(settings.Timeout)))
+		return
+	}
 
+	agent, summaryEntries := settings.Agent(), 0
+	if plan.Mode == discovery.Summary {
+		agent.Summaries, summaryEntries = verifyDigest, config.MaxCapacity
+	}
 	for _, resolver := range settings.Nodes {
 		trust := resolve.Trust{Routers: map[string]resolve.Verifier{}}
 		for name := range resolver.Routers {
@@ -66,10 +82,9 @@ func (s *simulation) equip(node int, station *resolve.Station, plan *discovery.P
 		}
 		station.AddNode(resolve.NodeConfig{
 			Name: resolver.Name, Parent: resolver.Parent, Trust: trust, Table: resolve.NewMemoryTable(resolver.MaxEntries, random),
-			Outlet: resolve.Outlet{Rand: random}, Log: zerolog.Nop(),
+			SummaryEntries: summaryEntries, Outlet: resolve.Outlet{Rand: random}, Log: zerolog.Nop(),
 		})
 	}
-	agent := settings.Agent()
 	agent.Outlet.Rand, agent.Log = random, zerolog.Nop()
 	station.AddAgent(agent)
 	r.companion = station

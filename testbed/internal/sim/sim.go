@@ -71,8 +71,8 @@ func (s *simulation) build() {
 	s.hosts.Play(stage)
 	for _, node := range graph.Routers() {
 		r := s.routers[node]
-		for prefix, hop := range s.trial.Routes(node) {
-			r.AddNextHop(0, prefix, core.NextHop{Face: r.faces[hop.Node].Face})
+		for prefix, route := range s.trial.Routes(node) {
+			r.AddNextHop(0, prefix, core.NextHop{Face: r.faces[route.Next.Node].Face, Cost: uint64(route.Cost)})
 		}
 	}
 }
