@@ -68,10 +68,7 @@ func TestSourceSelection(t *testing.T) {
 	for source, spread := range map[string]bool{Nearest: false, Random: true} {
 		t.Run(source, func(t *testing.T) {
 			r := newRig(t, func(c *AgentConfig) { c.Source, c.Resolvers = source, c.Resolvers[1:] })
-			var objects []string
-			for i := range 40 {
-				objects = append(objects, fmt.Sprint("/p/", i))
-			}
+			objects := numbered("/p", 40)
 			r.plant("b", objects...)
 			r.plant("c", objects...)
 			r.fetch("a", objects...)
@@ -112,10 +109,7 @@ func TestFailureCostsOnlyTime(t *testing.T) {
 		first, next time.Duration
 		produced    int
 	}{
-		{"a stale answer", func(r *rig) {
-			r.routers["c"].worker.SetAgent(nil)
-			r.routers["c"].EraseCached(nil, 2)
-		}, 56 * ms, 56 * ms, 2},
+		{"a stale answer", func(r *rig) { r.forget("c") }, 56 * ms, 56 * ms, 2},
 		{"a dead holder", func(r *rig) { r.cut("c") }, 2*timeout + 48*ms, 48 * ms, 2},
 		{"a dead lowest resolver", func(r *rig) { r.hang("west") }, timeout + 44*ms, 12 * ms, 1},
 		{"a dead global resolver", func(r *rig) { r.hang("top") }, timeout + 44*ms, 46 * ms, 2},
@@ -139,6 +133,40 @@ func TestFailureCostsOnlyTime(t *testing.T) {
 			}
 			want(t, "Interests at the producer", r.produced, c.produced)
 		})
+	}
+}
+
+// ways are those of finding a copy through a resolver.
+var ways = map[string]func(*AgentConfig){"queries": func(*AgentConfig) {}, "summary": following}
+
+// The copy at c costs 4 from a.
+func TestACopyIsTakenOnlyIfItIsNearerThanTheProducer(t *testing.T) {
+	for way, tune := range ways {
+		for _, c := range []struct {
+			cost        uint64
+			local, gone bool
+			fromCopy    uint64
+		}{{cost: 100, fromCopy: 1}, {cost: 1}, {cost: 100, local: true}, {cost: 1, gone: true, fromCopy: 1}} {
+			r := newRig(t, tune)
+			r.plant("c", "/p/x")
+			a := r.routers["a"]
+			producer := r.addProducer(a)
+			producer.Local, r.producerDown = c.local, c.gone
+			a.AddNextHop(r.now, name("/p/x"), core.NextHop{Face: producer, Cost: c.cost})
+			r.fetch("a", "/p/x")
+			want(t, fmt.Sprintf("%s, %+v: hits at the copy", way, c), r.routers["c"].Status().Hits, c.fromCopy)
+		}
+	}
+}
+
+func TestAHolderThatSeemedDeadIsStillTheLastResort(t *testing.T) {
+	for _, tune := range ways {
+		r := newRig(t, tune)
+		r.plant("c", "/p/x", "/p/y")
+		r.cut("c")
+		r.fetch("a", "/p/x")
+		r.lose, r.producerDown = nil, true
+		r.fetch("a", "/p/y")
 	}
 }
 
@@ -169,11 +197,7 @@ func TestOneLostPacketDoesNotLoseTheHolder(t *testing.T) {
 func TestNoRequestIsLostWhileControlPacketsAre(t *testing.T) {
 	for _, source := range Sources() {
 		r, random := newRig(t, func(c *AgentConfig) { c.Source = source }), rand.New(rand.NewPCG(3, 4))
-		for _, label := range labels[:4] {
-			settings := r.routers[label].Settings()
-			settings.Capacity = 5
-			r.routers[label].Configure(settings)
-		}
+		r.resize(5)
 		r.lose = func(_, _ string, frame []byte) bool { return new(packet).parse(frame) && random.IntN(10) == 0 }
 		for range 400 {
 			r.fetch(labels[random.IntN(4)], fmt.Sprint("/p/", random.IntN(15)))

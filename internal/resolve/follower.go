@@ -19,9 +19,10 @@ type follower struct {
 	budget   budget
 	warn     zerolog.Logger
 
-	cursor  cursor
-	digest  digest
-	waiting bool
+	cursor cursor
+	digest digest
+	// behind is set while the resolver has a full page ready, which is worth its packet.
+	waiting, behind bool
 	// session is the registrar's when the poll left. A new one means that the resolver may have lost the poll.
 	session uint64
 	// free is when the next poll may go whatever the budget.
@@ -49,12 +50,13 @@ func (a *Agent) follow(now, lastAsked core.Time) (next core.Time) {
 		return lapse
 	case f.waiting && now < f.sent+hold:
 		return min(lapse, f.sent+hold)
+	case f.behind:
 	case now < f.sent+timing.Batch:
 		return min(lapse, f.sent+timing.Batch)
 	case now < f.free && !f.budget.spend():
 		return min(lapse, f.free)
 	}
-	f.session, f.sent, f.free, f.waiting = l.batch.Session, now, now+hold, true
+	f.session, f.sent, f.free, f.waiting, f.behind = l.batch.Session, now, now+hold, true, false
 	q := poll{a.config.Name, f.cursor}
 	if i, err := signedRequest(l.prefix, q.encode(), a.config.Outlet.Rand.Uint64(), a.registrar.key.Load()); err == nil {
 		f.digest = a.config.Outlet.express(&i, hold)
@@ -92,9 +94,7 @@ func (a *Agent) onPage(now core.Time, p *packet) {
 		a.counts.Unlisted += uint64(a.view.apply(&got.news[i]))
 	}
 	a.counts.Pages++
-	if f.cursor, f.heard = got.cursor, now; got.flags&more != 0 {
-		f.free = now
-	}
+	f.cursor, f.heard, f.behind = got.cursor, now, got.flags&more != 0
 }
 
 func (f *follower) open(p *packet, into *page) error {

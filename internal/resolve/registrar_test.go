@@ -76,6 +76,18 @@ func TestARestartedResolverRefillsFromTheRefreshes(t *testing.T) {
 	want(t, "entries", r.node("top").Entries, 1000)
 }
 
+func TestATableThatWentBackInTimeRefillsWithTheNextRefresh(t *testing.T) {
+	r := newRig(t)
+	r.plant("a", "/p/old")
+	table := r.routers["top"].nodes[0].config.Table.(*MemoryTable)
+	saved := *table.sessions[string(name("/a"))]
+	r.plant("a", "/p/new")
+	table.remove(ChunkEID(name("/p/new")), func(*session) bool { return true })
+	*table.sessions[string(name("/a"))] = saved
+	r.wait(DefaultTiming().Lifetime / 3)
+	want(t, "holders", r.holders("top", "/p/old")+r.holders("top", "/p/new"), "[/a][/a]")
+}
+
 func TestWhatAFullTableLeftOutIsRegisteredOnceThereIsRoom(t *testing.T) {
 	r := newRig(t)
 	r.startResolver("top", 10)

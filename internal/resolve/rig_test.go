@@ -57,9 +57,10 @@ type rig struct {
 	// lose, if not nil, picks frames that never arrive.
 	lose func(from, to string, frame []byte) bool
 
-	producerDown bool
-	produced     int
-	nonce        uint32
+	producerDown  bool
+	producerDelay time.Duration
+	produced      int
+	nonce         uint32
 }
 
 type event struct {
@@ -87,7 +88,7 @@ var (
 
 // newRig returns a network in which all have registered. Each of tune changes the agents' settings.
 func newRig(t *testing.T, tune ...func(*AgentConfig)) *rig {
-	r := &rig{t: t, routers: map[string]*site{}}
+	r := &rig{t: t, routers: map[string]*site{}, producerDelay: 40 * ms}
 	for _, label := range labels {
 		r.addSite(label)
 	}
@@ -150,7 +151,7 @@ func (r *rig) addProducer(s *site) *core.Face {
 			r.produced++
 			reply = ndn.Frame{Fragment: (&ndn.Data{Name: i.Name}).Append(nil)}
 		}
-		r.after(40*ms, func() { s.receive(r.now, "producer", reply.Append(nil)) })
+		r.after(r.producerDelay, func() { s.receive(r.now, "producer", reply.Append(nil)) })
 	})
 }
 
@@ -217,6 +218,28 @@ func (r *rig) hang(label string) { r.routers[label].berths[0].service = deaf{} }
 // cut makes a router stop hearing and being heard.
 func (r *rig) cut(label string) {
 	r.lose = func(from, to string, _ []byte) bool { return from == label || to == label }
+}
+
+// forget empties a router's cache behind its agent's back.
+func (r *rig) forget(label string) {
+	r.routers[label].worker.SetAgent(nil)
+	r.routers[label].EraseCached(nil, 1<<20)
+}
+
+// resize gives the caches room for that many packets.
+func (r *rig) resize(capacity int) {
+	for _, label := range labels[:4] {
+		settings := r.routers[label].Settings()
+		settings.Capacity = capacity
+		r.routers[label].Configure(settings)
+	}
+}
+
+// keepAsking lets time pass while a router stays an edge.
+func (r *rig) keepAsking(label string, d time.Duration) {
+	for end := r.now + d; r.now < end; r.wait(5 * time.Second) {
+		r.fetch(label, fmt.Sprint("/p/at/", int64(r.now)))
+	}
 }
 
 func (r *rig) after(delay time.Duration, run func()) {
@@ -293,6 +316,13 @@ func (r *rig) plant(label string, uris ...string) {
 	r.fetch(label, uris...)
 	r.wait(time.Second)
 	r.produced = 0
+}
+
+func numbered(prefix string, count int) (uris []string) {
+	for n := range count {
+		uris = append(uris, fmt.Sprint(prefix, "/", n))
+	}
+	return uris
 }
 
 func segments(object string, from, to int) (uris []string) {

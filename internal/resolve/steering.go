@@ -1,6 +1,7 @@
 package resolve
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/zeebo/xxh3"
@@ -196,16 +197,20 @@ func (p progress) at(key sourceKey) uint32 {
 
 // pick returns the best source that may have the segment, or nil. The cost of a
 // default route says nothing against a publisher, which that route may not lead to.
-func (a *Agent) pick(now core.Time, known *sources, r *request, publishers bool) *source {
+// One that seems dead is the very last resort.
+func (a *Agent) pick(now core.Time, known *sources, r *request, publishers bool) (silent *source) {
 	for i := 0; known != nil && i < len(known.list); i++ {
 		s := &known.list[i]
-		switch near := s.cost <= r.way.Cost || publishers && r.way.Default; {
-		case s.lacks.has(r.segment), !publishers && a.shunned.has(now, s.key):
-		case r.progress&desperate != 0, near && s.promises(r.segment):
-			return s
-		default:
+		near, dead := s.cost <= r.way.Cost || publishers && r.way.Default, !publishers && a.shunned.has(now, s.key)
+		switch {
+		case s.lacks.has(r.segment):
+		case r.progress&desperate == 0 && (dead || !near || !s.promises(r.segment)):
 			r.progress |= passedOver
+		case dead:
+			silent = cmp.Or(silent, s)
+		default:
+			return s
 		}
 	}
-	return nil
+	return silent
 }

@@ -24,6 +24,11 @@ func (m scrape) agent(agent *control.AgentStats) {
 	failed := m.counter("resolution_failures_total", "Queries that named no source.", "reason")
 	failed(float64(agent.NotFound), "not_found")
 	failed(float64(agent.Unanswered), "unanswered")
+	m.gauge("resolution_summary_entries", "Pairs of a chunk and a holder in this router's copy of the summary.")(float64(agent.Nearby))
+	m.counter("resolution_summary_unlisted_total", "Entries for which that copy had no room.")(float64(agent.Unlisted))
+	pages := m.counter("resolution_summary_pages_total", "Pages of the summary that this router received.", "result")
+	pages(float64(agent.Pages), "taken")
+	pages(float64(agent.RefusedPages), "refused")
 
 	by := []string{"level", "resolver"}
 	found := m.counter("resolution_found_total", "Queries for which a level named a source.", by...)
@@ -48,6 +53,8 @@ func (m scrape) resolvers(nodes []control.NodeStats) {
 	chunks := m.counter("resolver_chunks_total", "Chunks in the batches applied.", "resolver", "change")
 	refused := m.counter("resolver_refusals_total", "Messages that a resolver refused.", "resolver", "reason")
 	tableErrors := m.counter("resolver_table_errors_total", "Failures of a table outside the process.", "resolver")
+	pages := m.counter("resolver_summary_pages_total", "Pages of its summary that a resolver sent.", "resolver")
+	unlisted := m.counter("resolver_summary_unlisted_total", "Entries for which its summary had no room.", "resolver")
 	for _, node := range nodes {
 		name := node.Name.String()
 		entries(float64(node.Entries), name)
@@ -62,5 +69,7 @@ func (m scrape) resolvers(nodes []control.NodeStats) {
 		refused(float64(node.Overflowed), name, "table_full")
 		refused(float64(node.Malformed), name, "malformed")
 		tableErrors(float64(node.TableErrors), name)
+		pages(float64(node.Pages), name)
+		unlisted(float64(node.Unlisted), name)
 	}
 }

@@ -156,6 +156,27 @@ var contract = map[string]func(*testing.T, resolve.Table){
 		expectEntries(t, table, 1)
 		expectHolders(t, table, ids(2), "[/a]")
 	},
+	"a table that is behind its receipts starts the holder over": func(t *testing.T, table resolve.Table) {
+		a := join(t, table, "/a")
+		a.send(table, ids(1), nil, resolve.Applied)
+		a.batch.Accepted = 1
+		a.send(table, nil, nil, resolve.Applied)
+		a.batch.Sequence, a.batch.Accepted = 3, 3
+		a.send(table, nil, nil, resolve.NoSession)
+		expectHolders(t, table, ids(1), "[]")
+	},
+	"parts are kept and replaced": func(t *testing.T, table resolve.Table) {
+		a := join(t, table, "/a")
+		for _, parts := range [][]resolve.Part{{{7}, {5, 1 << 63}}, {{2}, {}}} {
+			a.batch.Parts = parts
+			a.send(table, ids(1, 2), nil, resolve.Applied)
+			for i, part := range parts {
+				if got, err := table.Holders(now(), ids(byte(1+i))); err != nil || len(got) != 1 || got[0].Part != part {
+					t.Errorf("got %#v and error %v, want the part %v", got, err, part)
+				}
+			}
+		}
+	},
 	"a session expires": func(t *testing.T, table resolve.Table) {
 		a := join(t, table, "/a")
 		a.batch.Lifetime = 20 * time.Millisecond
