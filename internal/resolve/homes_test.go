@@ -93,6 +93,7 @@ func TestADeadHomeMovesOnlyItsShare(t *testing.T) {
 	if took := r.fetch("a", objects...); took > 52*ms {
 		t.Errorf("the others took %v", took)
 	}
+	r.wait(time.Second)
 	want(t, "Interests at the producer", r.produced, len(share))
 	want(t, "copies at the other homes", len(r.cached("b"))+len(r.cached("d")), len(objects))
 

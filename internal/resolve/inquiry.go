@@ -17,14 +17,18 @@ type inquiry struct {
 }
 
 // consult returns what is known, which may be nil, or makes the request wait for
-// a query. step is askedHolders or askedPublishers.
+// a query. step is askedHolders or askedPublishers. With a summary, only the desperate wait.
 func (a *Agent) consult(now core.Time, r *request, id EID, chunk ndn.Name, step progress) (known *sources, later bool) {
 	known = a.memo.get(now, id)
 	if r.progress&step != 0 {
 		return known, false
 	}
-	r.progress |= step
-	if known != nil && now <= known.expiry {
+	fresh := known != nil && now <= known.expiry
+	if !fresh && a.reach.summarized && r.progress&desperate == 0 {
+		r.progress |= passedOver
+		return nil, false
+	}
+	if r.progress |= step; fresh {
 		if step == askedHolders {
 			a.counts.Remembered++
 		}

@@ -18,8 +18,8 @@ import (
 //	ask who publishes the name    once, and only if the global level has publishers
 //	try a publisher               once, with twice the patience
 //
-// A source that is farther than the producer is passed over. If the way by name
-// then ends in NoRoute, the Interest goes through the steps again, and takes any.
+// A source that is farther than the producer is passed over, and with a summary any query. If
+// the way by name then ends in NoRoute, the Interest goes through the steps again, and takes any.
 const (
 	maxTries = 3
 	// maxSources is how many of an answer are kept, as each may have another part.

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/sign"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
@@ -139,6 +140,15 @@ func TestControlTrafficKeepsToItsBudget(t *testing.T) {
 	if min(batches, polls) < limit/2 || max(batches, polls) > limit {
 		t.Errorf("%d batches and %d polls, want close to %d of each", batches, polls, limit)
 	}
+}
+
+func TestWithASummaryAPublisherIsSoughtWhenTheNameLeadsNowhere(t *testing.T) {
+	r := newRig(t, following)
+	publish(r)
+	a := r.routers["a"]
+	a.AddNextHop(r.now, nil, core.NextHop{Face: a.faces["west"]})
+	want(t, "latency with a Nack and a query", r.fetch("a", "/q/file/seg=0"), 2*ms+4*ms+48*ms)
+	want(t, "latency with the answer remembered", r.fetch("a", "/q/file/seg=1"), 48*ms)
 }
 
 func TestAResolverWithoutSummariesIsAskedInstead(t *testing.T) {
