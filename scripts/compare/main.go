@@ -4,6 +4,7 @@
 // and ndnd are on PATH, in turn, and prints the ratios. docs/performance.md has the method.
 //
 //	go run ./scripts/compare [-rounds N] [-duration 2s] [peers|offload|policies|scale|sizes]...
+//	go run ./scripts/compare -baseline BINARY
 //
 // It runs in a network namespace of its own that has only loopback, with the
 // forwarder pinned to one core and the load to another.
@@ -29,7 +30,8 @@ import (
 // A lab is where and how long to measure.
 type lab struct {
 	dir, binary string
-	core        int // the forwarder's
+	baseline    string // another build to measure against
+	core        int    // the forwarder's
 	rounds      int
 	duration    time.Duration
 }
@@ -39,6 +41,7 @@ func main() {
 	flag.IntVar(&l.rounds, "rounds", 5, "how often to measure each; medians are printed")
 	flag.DurationVar(&l.duration, "duration", 2*time.Second, "length of one measurement")
 	flag.StringVar(&l.binary, "binary", "", "the ndnd-cached to measure (default: build this checkout)")
+	flag.StringVar(&l.baseline, "baseline", "", "another ndnd-cached, such as the last release, to measure against")
 	flag.StringVar(&l.dir, "inside", "", "internal: the scratch directory")
 	flag.IntVar(&l.core, "core", 0, "internal: the forwarder's core")
 	limit := flag.String("limit", "", "internal: be the limit for this test")

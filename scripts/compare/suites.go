@@ -45,6 +45,21 @@ func (l *lab) peerHeats() (heats []heat) {
 	return heats
 }
 
+// baselineHeats set this build against another, with one consumer and with a thousand.
+func (l *lab) baselineHeats() (heats []heat) {
+	ours, baseline := l.ours("this build"), l.ours("baseline")
+	baseline.command[0] = l.baseline
+	for _, name := range []string{"hits", "misses", "zipf", "lone-hit", "lone-miss", "unix"} {
+		heats = append(heats, heatOf(testNamed(name, capacity), ours, baseline))
+	}
+	for _, name := range []string{"hits", "misses"} {
+		test := testNamed(name, capacity)
+		test.Name, test.Peers = name+", 1,000 peers", 1000
+		heats = append(heats, heatOf(test, ours, baseline))
+	}
+	return heats
+}
+
 func (l *lab) offloadHeats() (heats []heat) {
 	for _, name := range []string{"hits", "misses"} {
 		test := testNamed(name, capacity)
@@ -97,10 +112,13 @@ func (l *lab) runSuites(ctx context.Context, names []string) error {
 	suites := map[string]func() []heat{
 		"peers": l.peerHeats, "offload": l.offloadHeats, "policies": l.policyHeats, "scale": l.scaleHeats, "sizes": l.sizeHeats,
 	}
+	if l.baseline != "" {
+		suites["baseline"], names = l.baselineHeats, append(names, "baseline")
+	}
 	if len(names) == 0 {
 		names = []string{"peers"}
 	}
-	for _, name := range names {
+	for _, name := range slices.Compact(names) {
 		if suites[name] == nil {
 			return suggest.Unknown("suite", name, slices.Sorted(maps.Keys(suites)))
 		}
