@@ -41,18 +41,28 @@ func (s *kernelSocket) send(lane int, frames []byte, sizes []int) int {
 func (s *kernelSocket) queued() int { return s.conn.Queued() }
 
 func (s *kernelSocket) close() {
-	if s.slow {
-		s.table.wg.Go(s.conn.Close)
-	} else {
+	if !s.slow {
 		s.conn.Close()
+		return
 	}
+	s.table.wg.Go(func() {
+		s.table.closing <- struct{}{}
+		s.conn.Close()
+		<-s.table.closing
+	})
 }
 
 // A datagramSink sends a face's frames to its socket of the moment.
 type datagramSink struct {
 	face    *face
 	probing sync.Mutex
+	// ceiling is the most that can wait in the kernel: what did at the last look, and all sent since.
+	// It spares a face with little traffic the system call.
+	ceiling int
 }
+
+// kernelOverhead is what the kernel may charge for a datagram, beyond twice its size.
+const kernelOverhead = 1024
 
 func (s *datagramSink) Transmit(lane int, now core.Time, frames []byte, sizes []int) (dropped int) {
 	f := s.face
@@ -60,9 +70,12 @@ func (s *datagramSink) Transmit(lane int, now core.Time, frames []byte, sizes []
 		return len(sizes)
 	}
 	if c := &f.congestion; c.Enabled && s.probing.TryLock() {
-		if c.due(now) && c.observe(now, f.socket.queued()) {
-			f.MarkCongested()
+		if s.ceiling > c.Threshold && c.due(now) {
+			if s.ceiling = f.socket.queued(); c.observe(now, s.ceiling) {
+				f.MarkCongested()
+			}
 		}
+		s.ceiling += 2*len(frames) + kernelOverhead*len(sizes)
 		s.probing.Unlock()
 	}
 	if dropped = f.socket.send(lane, frames, sizes); dropped > 0 && f.congestion.Enabled && !f.Down {

@@ -39,7 +39,10 @@ func (t *Table) FollowDevices(links Links) error {
 	}
 	t.closers = append(t.closers, watcher.Close)
 	t.wg.Go(func() {
-		for watcher.Wait() {
+		for deleted := range watcher.Changes {
+			if deleted != 0 {
+				t.detach(deleted)
+			}
 			t.devicesChanged()
 		}
 	})
@@ -53,6 +56,22 @@ func (t *Table) FollowDevices(links Links) error {
 		}
 	}
 	return t.adapt()
+}
+
+// detach has the sockets on a deleted device opened anew, even if the next pass finds its index in use again.
+func (t *Table) detach(index int) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for _, g := range t.groups {
+		if g.index == index {
+			g.index = stale
+		}
+	}
+	for _, c := range t.ethernet {
+		if c.index == index {
+			c.index = stale
+		}
+	}
 }
 
 func (t *Table) devicesChanged() {
@@ -131,10 +150,13 @@ type attachment struct {
 	name string
 	// named is set if the settings give the name itself, and not a pattern for it.
 	named bool
-	// index is that of the device which the sockets are on, or 0.
+	// index is that of the device which the sockets are on, or 0, or stale.
 	index  int
 	warned bool
 }
+
+// stale is the index of sockets that must be opened anew.
+const stale = -1
 
 // attach calls open when the sockets must move: with the device if it runs, and else with nil.
 // After a failure it tries again at the next change.
@@ -176,6 +198,9 @@ func (t *Table) routed(f *face) (routed bool) {
 	t.engine.Control(func(*core.Router, core.Time) { routed = f.Routed() })
 	return routed
 }
+
+// transient reports whether a face serves only to answer the peer that opened it, who can open another.
+func (t *Table) transient(f *face) bool { return f.persistency == OnDemand && !t.routed(f) }
 
 func sharedLink(adHoc bool) core.LinkType {
 	if adHoc {

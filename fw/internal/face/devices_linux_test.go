@@ -32,9 +32,7 @@ func TestFacesSurviveWhatHappensToTheirDevice(t *testing.T) {
 			works()
 
 			hub.Run("echo 1 > /proc/sys/net/ipv6/conf/v1/keep_addr_on_down; ip link set v1 down")
-			if !strings.HasPrefix(uri, "tcp") { // whose connection waits for the device
-				r.await("the face is down", id, isDown)
-			}
+			r.await("the face is down", id, isDown)
 			hub.Run("ip link set v1 up; ip address replace fe80::1/64 dev v1 nodad")
 			works()
 
@@ -65,6 +63,47 @@ func TestOfTheFacesThatPeersOpenedThoseWithRoutesOutlastTheirDevice(t *testing.T
 	r.await("the other closes", idle, isClosed)
 	netlab.Link(hub, others[0], 1)
 	r.consumer().reach(0)
+}
+
+func TestSharedFacesWorkOnADeviceThatLeftAndCameBackUnseen(t *testing.T) {
+	hub, others := netlab.Star(t, 1)
+	start(t, others[0], onDevices("v1")).produce()
+	r, elsewhere := start(t, hub, onDevices("v1")), netlab.NewHost(t)
+	func() {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		hub.Move("v1", elsewhere)
+		elsewhere.Move("v1", hub)
+		hub.Run("ip address add 10.0.1.1/24 dev v1; ip link set v1 up")
+	}()
+	for _, uri := range []string{"udp4://224.0.23.170:56363", "ether://[01:00:5e:00:17:aa]"} {
+		id := r.route("/p", uri, Permanent, 0)
+		r.consumer().reach(0)
+		r.Destroy(id)
+	}
+}
+
+func TestAFaceIsDownWhileNoRouteLeadsToItsPeer(t *testing.T) {
+	hub, others := netlab.Star(t, 1)
+	r, far := start(t, hub, Links{}), start(t, others[0], Links{})
+	ids := []core.FaceID{r.route("/a", "udp4://10.0.1.2:7000", Persistent, 0), r.route("/a", "tcp4://10.0.1.2", Persistent, 0)}
+	for _, scheme := range []string{"udp4", "tcp4"} {
+		info, err := far.Create(t.Context(), Request{URI: scheme + "://10.0.1.1"})
+		check(t, err)
+		far.addHop("/"+scheme, info.ID, 0)
+		far.consumer().ask("/" + scheme)
+		eventually(t, "the peer has opened a face", func() bool { return len(r.faces(info.LocalURI)) == 1 })
+		ids = append(ids, r.faces(info.LocalURI)[0].ID)
+		r.addHop("/b", ids[len(ids)-1], 0)
+	}
+	hub.Run("ip route add unreachable 10.0.1.2")
+	for _, id := range ids {
+		r.await("the face is down", id, isDown)
+	}
+	hub.Run("ip route del unreachable 10.0.1.2")
+	for _, id := range ids {
+		r.await("the face is up", id, isUp)
+	}
 }
 
 func TestFacesMadeBeforeTheirDeviceComeUpWithIt(t *testing.T) {
@@ -140,6 +179,8 @@ func TestASharedFaceTakesOnlyItsOwnTraffic(t *testing.T) {
 	s.send(dgram.MAC{2, 0, 0, 0, 1, 8}, interest("/another/host"))
 	s.send(dgram.MAC{2, 0, 0, 0, 1, 9}, interest("/another/device"))
 	s.send(etherGroup, interest("/another/vlan"), 0x81, 0, 0, 5)
+	_, err := s.Write(slices.Concat(etherGroup[:], hubMAC[:], []byte{0x86, 0x24}, interest("/reflected")))
+	check(t, err)
 	s.send(etherGroup, interest("/ours"))
 	for _, to := range []string{"10.0.1.1:56363", "[fd00:1::1]:56363", "224.0.23.171:6363", "224.0.23.170:56363"} {
 		dialFrom(t, others[0], "udp", to).ask("/to/" + strings.Trim(to[:2], "["))

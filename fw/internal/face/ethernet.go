@@ -28,8 +28,9 @@ type ethernetChannel struct {
 	mtu      int
 	// group is zero if there is to be no multicast face.
 	group dgram.MAC
-	// peers, the group among them, changes while the workers rest and is read inside a lane.
+	// peers, the group among them, and the device's own address change while the workers rest and are read inside a lane.
 	peers map[dgram.MAC]*face
+	own   dgram.MAC
 }
 
 func (t *Table) ethernetDevice(name string) (d *device.Device, named bool) {
@@ -74,10 +75,11 @@ func (t *Table) followEthernet() (failures error) {
 func (c *ethernetChannel) follow(d *device.Device) error {
 	t, joins := c.table, c.group == dgram.MAC{} && c.suitsGroup(d)
 	if joins {
-		c.group, c.index = t.links.EthernetGroup, -1 // the listener must be opened anew
+		c.group, c.index = t.links.EthernetGroup, stale
 	}
 	if d != nil {
 		c.mtu = min(d.MTU, ndn.MaxPacketSize)
+		t.engine.Control(func(*core.Router, core.Time) { copy(c.own[:], d.HardwareAddr) })
 	}
 	err := t.attach(&c.attachment, d, c.open)
 	if joins && !c.warned {
@@ -178,6 +180,7 @@ func (c *ethernetChannel) receive(v *visit, batch []dgram.Datagram) {
 		switch f := c.peers[peer]; {
 		case sender[0]&1 != 0 || sender == dgram.MAC{}:
 			v.worker.Dropped(core.DropMalformed, 1) // no station has such an address
+		case sender == c.own: // an access point or a bridge has sent our frame back
 		case f != nil:
 			v.deliver(f, uint64(binary.BigEndian.Uint32(sender[:]))<<16|uint64(binary.BigEndian.Uint16(sender[4:])), wire)
 		case !toGroup:

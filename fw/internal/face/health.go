@@ -2,6 +2,7 @@ package face
 
 import (
 	"errors"
+	"net/netip"
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
@@ -13,9 +14,9 @@ import (
 type trouble uint8
 
 const (
-	// noLink: its device, its route or its connection is gone.
+	// noLink: its device or its route is gone.
 	noLink trouble = 1 << iota
-	// noPeer: ICMP says that the peer is.
+	// noPeer: ICMP says that the peer is, or its connection has ended.
 	noPeer
 )
 
@@ -37,6 +38,17 @@ func (t *Table) setTrouble(f *face, reason trouble, on bool) {
 	default:
 		t.announce(Up, f)
 	}
+}
+
+// followPath keeps a face down while the device of its address is, or no route leads from there to the peer.
+// Asking for a route takes a socket, which is not spent on the many faces that no strategy could choose.
+func (t *Table) followPath(f *face, local netip.Addr, peer netip.AddrPort) {
+	owner := t.devices.Owner(local)
+	broken := owner != nil && !owner.Running()
+	if !broken && !t.transient(f) {
+		broken = !t.source(local, peer).IsValid()
+	}
+	t.setTrouble(f, noLink, broken)
 }
 
 // suspect takes a face down on ICMP's word. Strategies then avoid it, so it is probed with idle frames,

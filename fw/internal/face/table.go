@@ -66,6 +66,8 @@ type Table struct {
 	senders   []dgram.Sender // by lane
 	// changed has a value when the devices need another look.
 	changed chan struct{}
+	// closing has a value for each socket that is being closed slowly, which takes a thread.
+	closing chan struct{}
 	// descriptors bounds on-demand faces by what the process may open.
 	descriptors int
 	pace
@@ -105,7 +107,7 @@ func NewTable(e *engine.Engine, settings Settings, log zerolog.Logger) *Table {
 		namespace: device.Here(), senders: make([]dgram.Sender, len(e.Lanes())), changed: make(chan struct{}, 1),
 		pace:  pace{grace: 5 * time.Second, probeInterval: time.Second, pingInterval: 10 * time.Second},
 		faces: map[core.FaceID]*face{}, onDemand: map[bool]int{}, events: eventQueue{ready: make(chan struct{}, 1)},
-		udpPaths: map[udpPath]*udpFace{},
+		udpPaths: map[udpPath]*udpFace{}, closing: make(chan struct{}, 32),
 	}
 	t.ctx, t.cancel = context.WithCancel(context.Background())
 	return t

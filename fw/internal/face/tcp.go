@@ -33,7 +33,7 @@ func (t *Table) ListenTCP(hostPort string) error {
 		t.accept(faceuri.Format(faceuri.TCP, addrOf(listener.Addr())), listener, func(conn net.Conn) *face {
 			local := addrOf(conn.LocalAddr())
 			f := t.tcpFace(local, addrOf(conn.RemoteAddr()), OnDemand)
-			f.allowed = []Persistency{Persistent}
+			f.allowed, f.adapt = []Persistency{Persistent}, func() { t.followConnection(f, conn) }
 			setPatience(conn, peerPatience)
 			return f
 		})
@@ -61,6 +61,11 @@ func setPatience(conn net.Conn, patience time.Duration) {
 	if !addrOf(conn.RemoteAddr()).Addr().IsLoopback() {
 		streamio.SetPatience(rawConn(conn), patience)
 	}
+}
+
+// followConnection takes a face down with the path of its connection, which TCP would wait for in silence.
+func (t *Table) followConnection(f *face, conn net.Conn) {
+	t.followPath(f, addrOf(conn.LocalAddr()).Addr(), addrOf(conn.RemoteAddr()))
 }
 
 func (t *Table) tcpFace(local, peer netip.AddrPort, persistency Persistency) *face {
@@ -111,7 +116,7 @@ func (t *Table) createTCP(ctx context.Context, peer netip.AddrPort, req Request)
 		d.close()
 		return info, err
 	}
-	t.setTrouble(f, noLink, conn == nil)
+	t.setTrouble(f, noPeer, conn == nil)
 	if info, err = t.addLocked(f, d.stream, req.Options); err == nil {
 		t.wg.Go(func() { d.keepConnected(conn) })
 	}
@@ -144,7 +149,10 @@ func (d *dialer) dial(ctx context.Context, permanent bool) (conn net.Conn, err e
 
 // follow has a permanent face reconnect at once when its route is new or its address gone, which TCP does not notice.
 func (d *dialer) follow() {
-	source := d.table.source(netip.Addr{}, d.peer)
+	conn, source := d.current(), d.table.source(netip.Addr{}, d.peer)
+	if conn != nil {
+		d.table.followConnection(d.face, conn)
+	}
 	if source == d.source || d.face.persistency != Permanent {
 		return
 	}
@@ -154,7 +162,7 @@ func (d *dialer) follow() {
 		default:
 		}
 	}
-	if conn := d.current(); conn != nil && !d.table.source(addrOf(conn.LocalAddr()).Addr(), d.peer).IsValid() {
+	if conn != nil && !d.table.source(addrOf(conn.LocalAddr()).Addr(), d.peer).IsValid() {
 		d.attach(nil)
 	}
 }
@@ -195,6 +203,7 @@ func (d *dialer) report(conn net.Conn) {
 	defer d.table.mu.Unlock()
 	if conn != nil {
 		d.face.localURI = faceuri.Format(faceuri.TCP, addrOf(conn.LocalAddr()))
+		d.table.followConnection(d.face, conn)
 	}
-	d.table.setTrouble(d.face, noLink, conn == nil)
+	d.table.setTrouble(d.face, noPeer, conn == nil)
 }

@@ -65,7 +65,8 @@ func (in *udpInlet) receive(v *visit, batch []dgram.Datagram) {
 func (in *udpInlet) fail(err error) {
 	switch f := in.face; {
 	case f == nil:
-	case errors.Is(err, dgram.ErrRefused) && f.persistency != Permanent:
+	// Probing for all the clients that have left would fill their link with ARP.
+	case errors.Is(err, dgram.ErrRefused) && f.persistency != Permanent, in.table.transient(&f.face):
 		in.table.removeLocked(&f.face)
 	default:
 		in.table.suspect(&f.face, err)
@@ -85,13 +86,15 @@ func (t *Table) newUDPFace(peer netip.AddrPort, persistency Persistency) *udpFac
 // udpMTU keeps frames to a distant IPv6 peer small, since routers do not fragment IPv6 and their ICMP may be
 // filtered. That takes a peer that reassembles, as a forwarder does, and settings that give no MTU of their own.
 func (t *Table) udpMTU(peer netip.AddrPort, persistency Persistency) int {
-	ip := peer.Addr()
-	near := !ip.IsGlobalUnicast() || slices.ContainsFunc(t.devices, func(d *device.Device) bool { return d.Subnet(ip).IsValid() })
 	forwarder := persistency != OnDemand || peer.Port() == faceuri.DefaultPort
-	if ip.Is6() && !near && forwarder && t.settings.UDPMTU == ndn.MaxPacketSize {
+	if t.distantIPv6(peer.Addr()) && forwarder && t.settings.UDPMTU == ndn.MaxPacketSize {
 		return anyIPv6Path
 	}
 	return t.settings.UDPMTU
+}
+
+func (t *Table) distantIPv6(ip netip.Addr) bool {
+	return ip.Is6() && ip.IsGlobalUnicast() && !slices.ContainsFunc(t.devices, func(d *device.Device) bool { return d.Subnet(ip).IsValid() })
 }
 
 // acceptUDP returns the face of a path, and makes it if there is none.
@@ -138,7 +141,7 @@ func (u *udpFace) follow() {
 	t := u.table
 	_ = t.namespace.Do(func() error {
 		local, err := u.chooseLocal()
-		if err != nil && u.persistency == OnDemand && !t.routed(&u.face) {
+		if err != nil && t.transient(&u.face) {
 			t.removeLocked(&u.face)
 			return nil
 		}
@@ -152,8 +155,11 @@ func (u *udpFace) follow() {
 		default:
 			u.conn.PathChanged()
 		}
-		owner := t.devices.Owner(local.Addr())
-		t.setTrouble(&u.face, noLink, err != nil || owner != nil && !owner.Running())
+		if err != nil {
+			t.setTrouble(&u.face, noLink, true)
+		} else {
+			t.followPath(&u.face, local.Addr(), u.peer)
+		}
 		return nil
 	})
 }
@@ -196,8 +202,9 @@ func portFor(source netip.Addr, listeners []netip.AddrPort, devices device.Devic
 // connect replaces the socket. It must run in the table's namespace.
 func (u *udpFace) connect(local netip.AddrPort) error {
 	t := u.table
-	in := &udpInlet{t, u, dgram.AddrOf(u.peer)}
-	conn, err := t.open(in, func() (*dgram.Conn, error) { return dgram.Dial(local, u.peer, t.socketOptions()) })
+	in, opts := &udpInlet{t, u, dgram.AddrOf(u.peer)}, t.socketOptions()
+	opts.SmallFragments = t.distantIPv6(u.peer.Addr())
+	conn, err := t.open(in, func() (*dgram.Conn, error) { return dgram.Dial(local, u.peer, opts) })
 	if u.disconnect(); err != nil {
 		return err
 	}

@@ -112,6 +112,22 @@ func TestAHostThatDoesNotAnswerARPTakesItsFaceDownUntilItSpeaks(t *testing.T) {
 	r.await("the face is up", id, isUp)
 }
 
+func TestAClientWhoseHostIsGoneLosesItsFace(t *testing.T) {
+	t.Parallel()
+	hub, others := netlab.Star(t, 1)
+	hub.Run("echo 20 > /proc/sys/net/ipv4/neigh/v1/retrans_time_ms")
+	r := start(t, hub, Links{})
+	producer, id := r.app()
+	r.addHop("/p", id, 0)
+	dialFrom(t, others[0], "udp", "10.0.1.1:6363").ask("/p/1")
+	<-producer.frames
+	client := r.faces("udp")[0].ID
+	others[0].Run("ip address flush dev v1")
+	hub.Run("ip neighbour flush dev v1")
+	_, _ = producer.Write((&ndn.Data{Name: ndn.MustParseName("/p/1")}).Append(nil))
+	r.await("the face closes", client, isClosed)
+}
+
 func TestAnswersComeFromTheAddressThatWasAsked(t *testing.T) {
 	hub, others := netlab.Star(t, 1)
 	hub.Run("ip address add 10.0.1.7/24 dev v1; ip address add fd00:1::7/64 dev v1 nodad; ip address add 192.0.2.1/32 dev lo")
@@ -179,6 +195,10 @@ func TestDataCrossesANarrowPathThatSendsNoICMP(t *testing.T) {
 			consumer.reach(size)
 		}
 		r.Destroy(id)
+	}
+	for _, address := range []string{"10.0.1.1:6363", "[fd00:1::1]:6363"} {
+		t.Log("a client that does not reassemble, at", address)
+		dialFrom(t, b, "udp", address).reach(8000)
 	}
 }
 

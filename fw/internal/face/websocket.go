@@ -67,6 +67,7 @@ func (t *Table) serveWebSocket(localURI string, w http.ResponseWriter, r *http.R
 		f.guest = !localOrigin(origin) && listed(origin, t.current().Origins)
 		f.Local = f.guest || localOrigin(origin)
 	}
+	f.adapt = func() { t.followConnection(f, tcp) }
 	s := t.newStream(f)
 	s.perFrame = true
 	go s.ping(ws)

@@ -1,6 +1,7 @@
 package device
 
 import (
+	"encoding/binary"
 	"errors"
 	"net"
 	"net/netip"
@@ -55,13 +56,25 @@ func Watch() (*Watcher, error) {
 	return &Watcher{os.NewFile(uintptr(fd), "netlink")}, nil
 }
 
-// Wait returns true once something has changed, and false once the watcher is closed. It does not
-// say what: whoever lists the devices anew cannot be misled by a notice that was lost.
-func (w *Watcher) Wait() bool {
-	var notice [1]byte
-	_, err := w.socket.Read(notice[:])
-	return err == nil || errors.Is(err, unix.ENOBUFS)
+// Changes yields whenever something has changed, until the watcher is closed. Whoever then lists the devices
+// cannot be misled by a notice that was lost. A list does not show that a device was deleted and has come
+// back with the same index, so the value is the index of a deleted device, or 0.
+func (w *Watcher) Changes(yield func(deleted int) bool) {
+	const kindAt, indexAt = 4, unix.SizeofNlMsghdr + 4
+	for {
+		var notice [indexAt + 4]byte
+		if _, err := w.socket.Read(notice[:]); err != nil && !errors.Is(err, unix.ENOBUFS) {
+			return
+		}
+		deleted := 0
+		if binary.NativeEndian.Uint16(notice[kindAt:]) == unix.RTM_DELLINK {
+			deleted = int(binary.NativeEndian.Uint32(notice[indexAt:]))
+		}
+		if !yield(deleted) {
+			return
+		}
+	}
 }
 
-// Close ends [Watcher.Wait].
+// Close ends [Watcher.Changes].
 func (w *Watcher) Close() { _ = w.socket.Close() }

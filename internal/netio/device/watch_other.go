@@ -30,17 +30,18 @@ type Watcher struct{ closed chan struct{} }
 // Watch returns a watcher.
 func Watch() (*Watcher, error) { return &Watcher{make(chan struct{})}, nil }
 
-// Wait returns true once something may have changed, and false once the watcher is closed.
-func (w *Watcher) Wait() bool {
-	select {
-	case <-w.closed:
-		return false
-	case <-time.After(5 * time.Second):
-		return true
+// Changes yields 0 whenever something may have changed, until the watcher is closed.
+func (w *Watcher) Changes(yield func(deleted int) bool) {
+	for more := true; more; more = yield(0) {
+		select {
+		case <-w.closed:
+			return
+		case <-time.After(5 * time.Second):
+		}
 	}
 }
 
-// Close ends [Watcher.Wait].
+// Close ends [Watcher.Changes].
 func (w *Watcher) Close() { close(w.closed) }
 
 // A Namespace stands for the one network stack that there is.

@@ -26,6 +26,9 @@ type Options struct {
 	NoOffload bool
 	// SendQueue, unless it is 0, bounds the memory of what waits in the kernel to be sent.
 	SendQueue int
+	// SmallFragments cuts an IPv6 datagram that must be fragmented into packets of 1,280 bytes, which cross
+	// any path. One that fits the device leaves whole all the same.
+	SmallFragments bool
 }
 
 // A Datagram is valid until the handler that was given it returns.

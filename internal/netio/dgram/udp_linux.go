@@ -26,6 +26,9 @@ func Listen(addr netip.AddrPort, opts Options) (*Conn, error) {
 func Dial(local, peer netip.AddrPort, opts Options) (*Conn, error) {
 	return openUDP("dial", peer, opts, func(c *Conn, remote *Addr) error {
 		_ = c.setIP(peer, unix.IP_RECVERR, unix.IPV6_RECVERR, 1)
+		if opts.SmallFragments {
+			_ = c.set(unix.IPPROTO_IPV6, unix.IPV6_MTU, 1280)
+		}
 		if local.Port() != 0 {
 			_ = c.set(unix.SOL_SOCKET, unix.SO_REUSEPORT, 1)
 		}

@@ -104,6 +104,12 @@ func Link(a, b *Host, n int) {
 	}
 }
 
+// Move hands a device to another host. It arrives down, with no address, and keeps its index if that is free.
+func (h *Host) Move(device string, to *Host) {
+	h.t.Helper()
+	h.Run("ip link set %s netns /proc/%d/fd/%d", device, os.Getpid(), to.space)
+}
+
 // Star makes a hub and count other hosts, the first on link 1, the second on link 2, and so on.
 func Star(t testing.TB, count int) (hub *Host, others []*Host) {
 	t.Helper()
@@ -134,4 +140,11 @@ func (h *Host) Drop(hook, match string) {
 	h.t.Helper()
 	h.need("nft")
 	h.Run("nft 'add table inet lab; add chain inet lab %[1]s { type filter hook %[1]s priority 0; }; add rule inet lab %[1]s %[2]s drop'", hook, match)
+}
+
+// DropFrames is [Host.Drop] for the frames of any protocol that arrive on a device.
+func (h *Host) DropFrames(device, match string) {
+	h.t.Helper()
+	h.need("nft")
+	h.Run("nft 'add table netdev lab; add chain netdev lab %[1]s { type filter hook ingress device %[1]s priority 0; }; add rule netdev lab %[1]s %[2]s drop'", device, match)
 }
