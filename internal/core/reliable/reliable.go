@@ -101,19 +101,21 @@ func (l *Link) Send(now time.Duration, out Outlet, p *Packet, sequence uint64, h
 
 func (l *Link) transmit(now time.Duration, out Outlet, frame *kept) {
 	riders := min(len(l.acks), max(l.MTU-frame.size(), 0)/fieldSize)
-	l.header = frame.appendHeader(l.header[:0], l.acks[:riders], l.first+uint64(len(l.sent)))
+	txSequence := l.first + uint64(len(l.sent))
+	l.header = frame.appendHeader(l.header[:0], l.acks[:riders], txSequence)
 	l.acks = slices.Delete(l.acks, 0, riders)
 	l.sent, l.bytes = append(l.sent, transmission{frame: frame, at: now}), l.bytes+frame.size()
-	l.repeatAt = min(l.repeatAt, now+l.timeout(frame))
+	l.repeatAt = min(l.repeatAt, now+l.timeout(frame, txSequence))
 	out(l.header, frame.payload)
 }
 
-func (l *Link) timeout(frame *kept) time.Duration {
+// timeout is a little longer for some frames, so that a burst that was lost together is not repeated together.
+func (l *Link) timeout(frame *kept, txSequence uint64) time.Duration {
 	base := firstTimeout
 	if l.smoothed != 0 {
 		base = l.smoothed + max(4*l.variation, margin)
 	}
-	return min(base<<frame.repeats, max(base, maxTimeout))
+	return min(base<<frame.repeats, max(base, maxTimeout)) + margin*time.Duration(txSequence%8)/16
 }
 
 // Receive takes the acknowledgements and the TxSequence of a frame that parses.
@@ -185,10 +187,10 @@ func (l *Link) Expire(now time.Duration, out Outlet) (repeated int, lost []*Pack
 	if len(l.sent) > 0 && l.repeatAt <= now {
 		l.repeatAt = pit.Never
 		for i := range len(l.sent) {
-			t := &l.sent[i]
-			switch due := t.at + l.timeout(t.frame); {
+			t, txSequence := &l.sent[i], l.first+uint64(i)
+			switch due := t.at + l.timeout(t.frame, txSequence); {
 			case t.repeated || t.frame.done():
-			case due > now && l.first+uint64(i)+1 >= l.overtaken:
+			case due > now && txSequence+1 >= l.overtaken:
 				l.repeatAt = min(l.repeatAt, due)
 			case t.frame.repeats == maxRepeats:
 				t.frame.packet.lost, lost = true, append(lost, t.frame.packet)
