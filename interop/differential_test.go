@@ -1,0 +1,325 @@
+//go:build linux
+
+package interop
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
+)
+
+var (
+	firstSeed = flag.Int("seed", 0, "the first sequence of the differential test")
+	sequences = flag.Int("sequences", 0, "how many it plays")
+)
+
+const stepsPerSequence = 30
+
+// An excuse ends a sequence at a difference that docs/compatibility.md explains.
+type excuse string
+
+func (e excuse) Error() string { return string(e) }
+
+func TestRandomSequencesEndAsOnNFD(t *testing.T) {
+	need(t, "nfd")
+	total := 100
+	if *sequences > 0 {
+		total = *sequences
+	} else if os.Getenv("NDND_CACHED_LONG") != "" {
+		total = 10_000
+	}
+	caching := strings.NewReplacer("cs_max_packets 0", "cs_max_packets 65536", "face_system {", "face_system {\ntcp {\nport 0\nenable_v6 no\n}")
+	// One worker keeps packets in order, by which a stage knows that it has seen all of them.
+	us, nfd := startOurs(t, ""), startStock(t, "nfd --config", caching.Replace(nfdSettings))
+	eventually(t, "NFD's RIB runs", func() bool {
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		routes, _ := nfd.app.Routes(ctx)
+		return len(routes) > 0
+	})
+
+	var mu sync.Mutex
+	outcomes, steps := map[string]int{}, 0
+	var group errgroup.Group
+	group.SetLimit(8)
+	for seed := *firstSeed; seed < *firstSeed+total; seed++ {
+		group.Go(func() error {
+			root := ndn.MustParseName(fmt.Sprint("/s", seed))
+			p := &play{
+				random: rand.New(rand.NewPCG(uint64(seed), 0)), root: root, asked: map[string]int{}, routes: map[route]routeTerms{},
+				ours: &stage{ctx: t.Context(), admin: us.app, root: root}, nfd: &stage{ctx: t.Context(), admin: nfd.app, root: root, cachesDatasets: true},
+			}
+			err, outcome := p.run(), "same"
+			if known, ok := errors.AsType[excuse](err); ok {
+				outcome = string(known)
+			} else if err != nil {
+				outcome = "unexplained"
+				t.Errorf("-seed %d:\n%s\n%v", seed, strings.Join(p.log, "\n"), err)
+			}
+			mu.Lock()
+			defer mu.Unlock()
+			outcomes[outcome]++
+			steps += len(p.log)
+			return nil
+		})
+	}
+	must(t, group.Wait())
+	t.Logf("%d sequences, %d steps: %v", total, steps, outcomes)
+	if outcomes["same"] < total/2 {
+		t.Error("too few sequences ran to their end")
+	}
+}
+
+// A play is one random sequence, given to both forwarders a step at a time.
+type play struct {
+	random    *rand.Rand
+	root      ndn.Name
+	ours, nfd *stage
+	log       []string
+
+	routes map[route]routeTerms
+	// tiesDiffer is set while the two order next hops of equal cost differently.
+	tiesDiffer bool
+	// asked counts the Interests for each name, and sent lists them.
+	asked map[string]int
+	sent  []ndn.Interest
+}
+
+func pick[T string | uint64 | ndn.NackReason | control.Origin | control.Flags](p *play, choices ...T) T {
+	return choices[p.random.IntN(len(choices))]
+}
+
+func (p *play) both(do func(*stage) error) error { return errors.Join(do(p.ours), do(p.nfd)) }
+
+func (p *play) name(uri string) ndn.Name { return slices.Concat(p.root, ndn.MustParseName(uri)) }
+
+func (p *play) prefix() string { return pick(p, "/", "/", "/a", "/a", "/a/b", "/a/b/c", "/x") }
+
+func (p *play) packetName() string {
+	return pick(p, "/a/b/c/1", "/a/b/c/2", "/a/b/1", "/a/b", "/a/1", "/x/1")
+}
+
+func (p *play) run() error {
+	err := p.both((*stage).open)
+	for step := 0; step < stepsPerSequence && err == nil; step++ {
+		face := p.random.IntN(stageFaces)
+		switch n := p.random.IntN(100); {
+		case p.ours.ends[face] == nil:
+		case n < 15 || step < 4:
+			err = p.register(face)
+		case n < 21:
+			err = p.unregister()
+		case n < 23:
+			err = p.close(face)
+		case n < 29:
+			err = p.chooseStrategy()
+		case n < 70:
+			err = p.interest(face)
+		case n < 82:
+			err = p.data(face)
+		default:
+			err = p.nack(face)
+		}
+	}
+	for face := range stageFaces {
+		err = errors.Join(err, p.both(func(s *stage) error {
+			if s.ends[face] == nil {
+				return nil
+			}
+			return s.closeFace(face)
+		}))
+	}
+	return err
+}
+
+// signing gives each command to NFD's RIB a later millisecond than the last, as it demands.
+var signing sync.Mutex
+
+func (p *play) command(verb string, face int, parameters control.Parameters) error {
+	return p.both(func(s *stage) error {
+		if face >= 0 {
+			parameters.FaceID = &s.ends[face].id
+		}
+		if s == p.nfd && strings.HasPrefix(verb, "rib/") {
+			signing.Lock()
+			defer signing.Unlock()
+			defer time.Sleep(time.Millisecond)
+		}
+		_, err := s.admin.Command(s.ctx, verb, parameters)
+		return err
+	})
+}
+
+func (p *play) register(face int) error {
+	r := route{p.prefix(), face, pick(p, control.OriginApp, control.OriginApp, control.OriginApp, control.OriginStatic)}
+	terms := routeTerms{pick(p, uint64(0), 10, 20) + uint64(face), pick(p, control.ChildInherit, control.ChildInherit, control.ChildInherit, 0, control.Capture, control.ChildInherit|control.Capture)}
+	if old, known := p.routes[r]; known && p.random.IntN(4) > 0 {
+		terms.flags = old.flags // else NFD's FIB often goes wrong, which ends the sequence
+	}
+	if p.random.IntN(8) == 0 {
+		terms.cost = uint64(p.random.IntN(stageFaces))
+	}
+	p.routes[r], p.log = terms, append(p.log, fmt.Sprintf("register %v %v", r, terms))
+	return errors.Join(p.command("rib/register", face, control.Parameters{Name: p.name(r.prefix), Origin: &r.origin, Cost: &terms.cost, Flags: &terms.flags}), p.compareFIBs())
+}
+
+func (p *play) unregister() error {
+	known := slices.SortedFunc(maps.Keys(p.routes), func(a, b route) int { return strings.Compare(fmt.Sprint(a), fmt.Sprint(b)) })
+	if len(known) == 0 {
+		return nil
+	}
+	r := known[p.random.IntN(len(known))]
+	delete(p.routes, r)
+	p.log = append(p.log, fmt.Sprintf("unregister %v", r))
+	return errors.Join(p.command("rib/unregister", r.face, control.Parameters{Name: p.name(r.prefix), Origin: &r.origin}), p.compareFIBs())
+}
+
+func (p *play) close(face int) error {
+	maps.DeleteFunc(p.routes, func(r route, _ routeTerms) bool { return r.face == face })
+	p.log = append(p.log, fmt.Sprint("close ", face))
+	return errors.Join(p.both(func(s *stage) error { return s.closeFace(face) }), p.compareFIBs())
+}
+
+func (p *play) chooseStrategy() error {
+	prefix, strategy := p.prefix(), pick(p, "best-route", "multicast", "multicast", "")
+	p.log = append(p.log, fmt.Sprintf("strategy %s %s", prefix, strategy))
+	if strategy == "" {
+		return p.command("strategy-choice/unset", -1, control.Parameters{Name: p.name(prefix)})
+	}
+	return p.command("strategy-choice/set", -1, control.Parameters{Name: p.name(prefix), Strategy: control.Name("strategy/" + strategy)})
+}
+
+// compareFIBs holds both to the rules of inheritance. NFD may answer a command before its FIB has changed.
+func (p *play) compareFIBs() error {
+	want := inherit(p.routes)
+	var tables [2]fib
+	for i, s := range []*stage{p.ours, p.nfd} {
+		for pause := time.Millisecond; pause < time.Second && (tables[i] == nil || !tables[i].sameHops(want)); pause *= 2 {
+			var err error
+			if tables[i] != nil {
+				time.Sleep(pause)
+			}
+			if tables[i], err = s.fib(); err != nil {
+				return err
+			}
+		}
+	}
+	switch {
+	case !tables[0].sameHops(want):
+		return fmt.Errorf("our FIB is %v\nNFD's is %v\nthe rules give %v", tables[0], tables[1], want)
+	case !tables[1].sameHops(want):
+		return fmt.Errorf("NFDFIB %v\nthe rules give %v", tables[1], want)
+	}
+	p.tiesDiffer = !maps.EqualFunc(tables[0], tables[1], slices.Equal)
+	return p.compare(func(s *stage) ([]string, error) { return s.collect(0) })
+}
+
+func (p *play) compare(do func(*stage) ([]string, error)) error {
+	got, err := do(p.ours)
+	want, nfdErr := do(p.nfd)
+	switch err = errors.Join(err, nfdErr); {
+	case err != nil:
+		return err
+	case slices.Equal(got, want):
+		p.log[len(p.log)-1] += fmt.Sprint(" -> ", got)
+		return nil
+	case p.tiesDiffer:
+		return excuse("the order of equal costs")
+	}
+	return fmt.Errorf("with us: %q\nwith NFD: %q", got, want)
+}
+
+func (p *play) send(face int, frame ndn.Frame) error {
+	p.log = append(p.log, fmt.Sprint(face, " sends ", p.ours.describe(&frame)))
+	return p.compare(func(s *stage) ([]string, error) { return s.send(face, frame) })
+}
+
+func (p *play) interest(face int) error {
+	name := p.packetName()
+	i := ndn.Interest{
+		Name: p.name(name), Nonce: uint32(len(p.sent)), HasNonce: true, Lifetime: 20 * time.Second,
+		CanBePrefix: p.random.IntN(6) == 0, MustBeFresh: p.random.IntN(6) == 0,
+	}
+	switch p.random.IntN(12) {
+	case 0:
+		i.HopLimit, i.HasHopLimit = uint8(p.random.IntN(3)), true
+	case 1, 2: // a loop
+		if len(p.sent) > 0 {
+			i = p.sent[p.random.IntN(len(p.sent))]
+		}
+	}
+	// Wait out the suppression of retransmissions, whose window doubles from 10 to 250 ms.
+	if earlier := p.asked[string(i.Name)]; earlier > 0 {
+		time.Sleep(min(10*time.Millisecond<<earlier, 260*time.Millisecond))
+	}
+	p.asked[string(i.Name)]++
+	p.sent = append(p.sent, i)
+	return p.send(face, ndn.Frame{Fragment: i.Append(nil)})
+}
+
+func (p *play) data(face int) error {
+	d := ndn.Data{Name: p.name(p.packetName()), Freshness: time.Duration(p.random.IntN(2)) * time.Hour}
+	return p.send(face, ndn.Frame{Fragment: d.Append(nil)})
+}
+
+func (p *play) nack(face int) error {
+	if len(p.sent) == 0 {
+		return nil
+	}
+	i := p.sent[max(0, len(p.sent)-1-p.random.IntN(3))]
+	return p.send(face, ndn.Frame{Fragment: i.Append(nil), Nack: pick(p, ndn.NackCongestion, ndn.NackDuplicate, ndn.NackNoRoute)})
+}
+
+type route struct {
+	prefix string
+	face   int
+	origin control.Origin
+}
+
+type routeTerms struct {
+	cost  uint64
+	flags control.Flags
+}
+
+// inherit gives the FIB that NFD's Developer's Guide prescribes for a RIB.
+func inherit(routes map[route]routeTerms) fib {
+	table := fib{}
+	for r := range routes {
+		var hops []hop
+		for at, captured := ndn.MustParseName(r.prefix), false; !captured; at = at.Prefix(-1) {
+			own := at.String() == r.prefix
+			for face := range stageFaces {
+				var costs []uint64
+				for other, terms := range routes {
+					if other.prefix == at.String() && other.face == face {
+						if captured = captured || terms.flags&control.Capture != 0; own || terms.flags&control.ChildInherit != 0 {
+							costs = append(costs, terms.cost)
+						}
+					}
+				}
+				if len(costs) > 0 && !slices.ContainsFunc(hops, func(h hop) bool { return h.face == face }) {
+					hops = append(hops, hop{face, slices.Min(costs)})
+				}
+			}
+			if len(at) == 0 {
+				break
+			}
+		}
+		table[r.prefix] = hops
+	}
+	return table
+}
