@@ -23,6 +23,8 @@ type tour struct {
 	holder uint8
 	// visiting is set on the way, and toured once the packet is sent home.
 	visiting, toured bool
+	// lost marks an Interest of our own that the link of its face gave up.
+	lost bool
 }
 
 // maxDepth stands for all longer names too.

@@ -88,10 +88,18 @@ func (w *Worker) decode(p *packet) bool {
 	default:
 		traffic.InInterests++
 	}
-	if name := p.interest.Name; p.interest.ByDigest {
-		p.hash = w.router.hash(name[:len(name)-2-sha256.Size])
+	if p.interest.ByDigest {
+		p.hash = w.router.hashInterest(&p.interest)
 	}
 	return true
+}
+
+// hashInterest leaves out an implicit digest.
+func (r *Router) hashInterest(i *ndn.Interest) uint64 {
+	if i.ByDigest {
+		return r.hash(i.Name[:len(i.Name)-2-sha256.Size])
+	}
+	return r.hash(i.Name)
 }
 
 // Malformed counts and reports input that does not parse.

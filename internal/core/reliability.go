@@ -93,5 +93,20 @@ func (w *Worker) expireLinks() {
 		})
 		w.counters.Repeated += uint64(repeated)
 		w.Dropped(DropLinkLost, len(lost))
+		for _, packet := range lost {
+			if packet.Interest != nil {
+				w.reportLost(face, packet.Interest)
+			}
+		}
+	}
+}
+
+// reportLost takes an Interest that a link gave up to the owner of its name.
+func (w *Worker) reportLost(to *Face, interest []byte) {
+	p := &w.packet
+	p.face, p.frame, p.decoded, p.tour = to, ndn.Frame{Fragment: interest}, true, tour{lost: true}
+	if p.parse() == nil {
+		p.hash = w.router.hashInterest(&p.interest)
+		w.dispatch(p, nil)
 	}
 }

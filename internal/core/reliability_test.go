@@ -11,6 +11,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/core/reliable"
 	"github.com/ndnd-cached/ndnd-cached/internal/tlv"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
+	"github.com/ndnd-cached/ndnd-cached/strategy"
 )
 
 // numbered returns a packet as a reliable peer sends it.
@@ -55,6 +56,46 @@ func TestAFrameIsRepeatedThriceAndGivenUp(t *testing.T) {
 		equal(t, "a new TxSequence", frames[3].TxSequence, frames[0].TxSequence+3)
 		equal(t, "repeated", r.Status().Repeated, 3)
 		equal(t, "lost", r.Status().Drops[core.DropLinkLost], 1)
+	})
+}
+
+// detour takes the next hop in line when a link gives an Interest up.
+type detour struct{}
+
+func (detour) Interest(i *strategy.Interest) { i.Send(i.Hops[0].Face) }
+
+func (detour) Lost(i *strategy.Interest, face strategy.FaceID) {
+	if face == i.Hops[0].Face {
+		i.Send(i.Hops[1].Face)
+	}
+}
+
+func init() {
+	strategy.Register(strategy.Definition{
+		Name: "detour", Version: 1, Summary: "a test of lost Interests",
+		New: func(strategy.Env) (strategy.Strategy, error) { return detour{}, nil },
+	})
+}
+
+func TestTheStrategyHearsOfALostInterest(t *testing.T) {
+	eachWorkerCount(t, func(t *testing.T, r *rig) {
+		spare := r.peer("spare")
+		r.route("/p", spare, 100)
+		r.choose("/p", "detour")
+		r.P.Reliable = true
+		for n := range 8 {
+			name := fmt.Sprint("/p/", n)
+			r.A.ask(name, lifetime(time.Minute))
+			r.wait(time.Second)
+			spare.expect()
+			r.wait(10 * time.Second)
+			spare.expect("I " + name)
+		}
+
+		r.A.ask("/p/answered", lifetime(time.Minute))
+		r.P.sendWire(dataOfSize("/p/answered", 100))
+		r.wait(10 * time.Second)
+		spare.expect()
 	})
 }
 

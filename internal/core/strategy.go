@@ -1,7 +1,6 @@
 package core
 
 import (
-	"crypto/sha256"
 	"slices"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core/pit"
@@ -62,18 +61,14 @@ func (w *Worker) awaitsData(e *pit.Entry) bool {
 }
 
 // onInterestLost reports that a reliable link gave an Interest up. It runs on the worker that owns the name.
-func (w *Worker) onInterestLost(to *Face, interest *ndn.Interest) {
-	name := interest.Name
-	if interest.ByDigest {
-		name = name[:len(name)-2-sha256.Size]
-	}
-	e, out := w.findSent(to, interest, w.router.hash(name))
+func (w *Worker) onInterestLost(p *packet) {
+	e, out := w.findSent(p.face, &p.interest, p.hash)
 	if out == nil || e.Stage != pit.Forwarded || !out.Pending(w.now) {
 		return
 	}
 	t := w.resume(e)
 	if s, ok := t.Strategy.(strategy.LossWatcher); ok {
-		s.Lost(&t.view, to.ID)
+		s.Lost(&t.view, p.face.ID)
 	}
 	t.conclude()
 }

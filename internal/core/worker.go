@@ -106,6 +106,8 @@ func (w *Worker) dispatch(p *packet, claimed []pit.Downstream) {
 		}
 	case p.frame.IsData():
 		w.onIncomingData(p, claimed)
+	case p.lost:
+		w.onInterestLost(p)
 	case p.frame.Nack != 0:
 		w.onIncomingNack(p)
 	default:
