@@ -10,6 +10,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -92,6 +93,7 @@ type play struct {
 	log       []string
 
 	routes map[route]routeTerms
+	fib    fib
 	// tiesDiffer is set while the two order next hops of equal cost differently.
 	tiesDiffer bool
 	// asked counts the Interests for each name, and sent lists them.
@@ -222,10 +224,37 @@ func (p *play) compareFIBs() error {
 	case !tables[0].sameHops(want):
 		return fmt.Errorf("our FIB is %v\nNFD's is %v\nthe rules give %v", tables[0], tables[1], want)
 	case !tables[1].sameHops(want):
-		return fmt.Errorf("NFDFIB %v\nthe rules give %v", tables[1], want)
+		return excuse("NFD's FIB breaks its rules of inheritance")
 	}
 	p.tiesDiffer = !maps.EqualFunc(tables[0], tables[1], slices.Equal)
-	return p.compare(func(s *stage) ([]string, error) { return s.collect(0) })
+	before := p.fib
+	p.fib = want
+	err := p.compare(func(s *stage) ([]string, error) { return s.collect(0) })
+	switch d, differs := errors.AsType[difference](err); {
+	case differs && d.onlyInNonces():
+		return excuse("the nonce offered to a new hop")
+	case differs && want.addsCheaperHop(before):
+		return excuse("NFD offers pending Interests to the wrong new hop")
+	}
+	return err
+}
+
+// A difference is what the faces got in one step, where the forwarders disagree.
+type difference struct{ ours, nfd []string }
+
+func (d difference) Error() string { return fmt.Sprintf("with us: %q\nwith NFD: %q", d.ours, d.nfd) }
+
+var nonceAndLimit = regexp.MustCompile(` (nonce|limit) \d+`)
+
+// onlyInNonces reports whether both sent the same Interests, but those of different downstreams.
+func (d difference) onlyInNonces() bool {
+	bare := func(got []string) (all []string) {
+		for _, line := range got {
+			all = append(all, nonceAndLimit.ReplaceAllString(line, ""))
+		}
+		return slices.Sorted(slices.Values(all))
+	}
+	return slices.Equal(bare(d.ours), bare(d.nfd))
 }
 
 func (p *play) compare(do func(*stage) ([]string, error)) error {
@@ -240,7 +269,7 @@ func (p *play) compare(do func(*stage) ([]string, error)) error {
 	case p.tiesDiffer:
 		return excuse("the order of equal costs")
 	}
-	return fmt.Errorf("with us: %q\nwith NFD: %q", got, want)
+	return difference{got, want}
 }
 
 func (p *play) send(face int, frame ndn.Frame) error {
