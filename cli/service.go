@@ -111,7 +111,7 @@ func newLogger(out io.Writer, settings config.Log) zerolog.Logger {
 		file, isFile := out.(*os.File)
 		out = zerolog.ConsoleWriter{Out: out, TimeFormat: time.DateTime, NoColor: !isFile || !term.IsTerminal(int(file.Fd()))}
 	}
-	return zerolog.New(out).With().Timestamp().Logger()
+	return zerolog.New(&impatientLog{out: out}).With().Timestamp().Logger()
 }
 
 // setLogLevel sets the process's level, as a logger's own cannot change on a reload.
