@@ -34,6 +34,9 @@ func parsePrivate(der []byte) (*Key, error) {
 	if key, err := x509.ParseECPrivateKey(der); err == nil {
 		return NewKey(key)
 	}
+	if key := spelledPrivate(der); key != nil {
+		return NewKey(key)
+	}
 	if key, err := x509.ParsePKCS1PrivateKey(der); err == nil {
 		return NewKey(key)
 	}
@@ -74,6 +77,9 @@ func ParsePublicKey(text []byte) (PublicKey, error) {
 }
 
 func parsePublic(der []byte) (PublicKey, error) {
+	if key := spelledPublic(der); key != nil {
+		return newPublicKey(key)
+	}
 	key, err := x509.ParsePKIXPublicKey(der)
 	if err != nil {
 		return PublicKey{}, fmt.Errorf("the public key is damaged: %w", err)

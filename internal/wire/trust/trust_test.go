@@ -147,6 +147,14 @@ func TestAChainIsKeptOnlyWhileAllOfItHolds(t *testing.T) {
 	}
 }
 
+func TestAnAnchorOutlivesItsOwnDates(t *testing.T) {
+	w, root := newWorld(t)
+	w.now = w.now.Add(200 * time.Hour)
+	if got := w.command(must(parse(w.dir, hierarchy)), w.issue(root, "/org/guest", time.Hour), "/cmd/a"); got != passes {
+		t.Error(got)
+	}
+}
+
 func TestARuleThatCannotBeEnforcedIsAnError(t *testing.T) {
 	for change, want := range map[[2]string]string{
 		{"type hierarchical", "type fixed-signer"}:               `rules:11: type: unknown value "fixed-signer"`,
