@@ -41,6 +41,7 @@ type Forwarder struct {
 
 	mu     sync.Mutex
 	config Config
+	opened map[portName]bool
 	// closers undo Start, last first.
 	closers []func()
 	// reloaders apply a checked configuration.
@@ -52,7 +53,7 @@ func Start(cfg Config, log zerolog.Logger) (*Forwarder, error) {
 	if err := cfg.Check(); err != nil {
 		return nil, err
 	}
-	f := &Forwarder{log: log, config: cfg}
+	f := &Forwarder{log: log, config: cfg, opened: map[portName]bool{}}
 	f.startCore()
 	// The Unix socket opens last, so that whoever waits for it finds all else ready.
 	for _, start := range []func() error{

@@ -1,6 +1,7 @@
 package fw
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -13,6 +14,7 @@ import (
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/fw/internal/face"
+	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 )
 
@@ -30,40 +32,57 @@ func faceSettings(cfg *Config) face.Settings {
 }
 
 func (f *Forwarder) listen() error {
-	l := f.config.Listen
+	if err := f.openPorts(f.ports(f.config.Listen)); err != nil {
+		return err
+	}
+	return f.faces.FollowDevices(links(f.config.Listen))
+}
+
+// A portName is one address in one list of the settings.
+type portName struct{ key, address string }
+
+type port struct {
+	portName
+	open func(address string) error
+}
+
+func (f *Forwarder) ports(l config.Listen) (ports []port) {
 	if l.Unset() {
 		l.UDP, l.TCP = []string{":6363"}, []string{":6363"}
 	}
-	for _, kind := range []struct {
-		names []string
-		open  func(string) error
-	}{
-		{l.UDP, f.faces.ListenUDP},
-		{l.TCP, f.faces.ListenTCP},
-		{l.WebSocket, func(address string) error { return f.faces.ListenWebSocket(address, nil) }},
-		{l.WebSocketTLS, f.listenTLS},
-	} {
-		for _, name := range kind.names {
-			if err := kind.open(name); errors.Is(err, syscall.EADDRINUSE) {
-				return fmt.Errorf("%w; stop the forwarder that has the port, or name other listeners", err)
-			} else if err != nil {
-				return err
-			}
+	add := func(key string, addresses []string, open func(string) error) {
+		for _, address := range addresses {
+			ports = append(ports, port{portName{key, address}, open})
 		}
 	}
-	return f.followDevices()
+	add("listen.udp", l.UDP, f.faces.ListenUDP)
+	add("listen.tcp", l.TCP, f.faces.ListenTCP)
+	add("listen.websocket", l.WebSocket, func(address string) error { return f.faces.ListenWebSocket(address, nil) })
+	add("listen.websocket_tls", l.WebSocketTLS, func(address string) error {
+		certificate, err := face.LoadCertificate(l.TLSCert, l.TLSKey)
+		if err != nil {
+			return err
+		}
+		return f.faces.ListenWebSocket(address, certificate)
+	})
+	return ports
 }
 
-func (f *Forwarder) listenTLS(address string) error {
-	certificate, err := face.LoadCertificate(f.config.Listen.TLSCert, f.config.Listen.TLSKey)
-	if err != nil {
-		return err
+// openPorts opens those that are not open yet, and returns the first failure.
+func (f *Forwarder) openPorts(ports []port) (first error) {
+	for _, p := range slices.DeleteFunc(slices.Clone(ports), func(p port) bool { return f.opened[p.portName] }) {
+		err := p.open(p.address)
+		if err == nil {
+			f.opened[p.portName] = true
+		} else if errors.Is(err, syscall.EADDRINUSE) {
+			err = fmt.Errorf("%w; stop the forwarder that has the port, or name other listeners", err)
+		}
+		first = cmp.Or(first, err)
 	}
-	return f.faces.ListenWebSocket(address, certificate)
+	return first
 }
 
-func (f *Forwarder) followDevices() error {
-	l := &f.config.Listen
+func links(l config.Listen) face.Links {
 	group, _ := net.ParseMAC(l.EthernetGroup) // it was checked
 	links := face.Links{
 		Multicast: l.Multicast, Groups: l.MulticastGroups, MulticastAdHoc: l.MulticastAdHoc,
@@ -72,7 +91,7 @@ func (f *Forwarder) followDevices() error {
 	if l.EthernetMulticast == nil {
 		links.EthernetMulticast = []string{"*"}
 	}
-	return f.faces.FollowDevices(links)
+	return links
 }
 
 func (f *Forwarder) listenSocket() error {

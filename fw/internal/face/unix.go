@@ -38,7 +38,10 @@ func (t *Table) ListenUnix(path string, access Access) error {
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(os.Chown(path, access.UID, access.GID), os.Chmod(path, access.Mode)); err != nil {
+	if access.UID >= 0 || access.GID >= 0 { // NFD's systemd unit forbids the call, even one that changes nothing
+		err = os.Chown(path, access.UID, access.GID)
+	}
+	if err := errors.Join(err, os.Chmod(path, access.Mode)); err != nil {
 		return errors.Join(err, listener.Close())
 	}
 	uri := "unix://" + path
