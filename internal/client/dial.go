@@ -7,11 +7,10 @@ import (
 	"fmt"
 	"net"
 	"os"
-	"path/filepath"
 	"strconv"
 	"strings"
 
-	"github.com/ndnd-cached/ndnd-cached/internal/input/textfile"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/clientconf"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
 )
 
@@ -29,7 +28,7 @@ func Dial(ctx context.Context, transport string) (*Client, error) {
 // client.conf, then NFD's socket; and last at the socket of a daemon without root.
 func Connect(ctx context.Context, transport string) (net.Conn, error) {
 	candidates := []string{faceuri.SystemSocket(), faceuri.UserSocket()}
-	if transport = cmp.Or(transport, os.Getenv("NDN_CLIENT_TRANSPORT"), configuredTransport()); transport != "" {
+	if transport = cmp.Or(transport, clientconf.Get("transport")); transport != "" {
 		candidates = []string{transport}
 	}
 	var failures []string
@@ -63,22 +62,4 @@ func parseTransport(transport string) (network, address string, err error) {
 	}
 	uri, err := faceuri.Parse(transport)
 	return "tcp" + uri.Family, net.JoinHostPort(uri.Host, strconv.Itoa(int(uri.Port))), err
-}
-
-// configuredTransport reads the first client.conf that exists, as ndn-cxx does.
-func configuredTransport() string {
-	home, _ := os.UserHomeDir()
-	for _, dir := range []string{filepath.Join("/", home, ".ndn"), "/usr/local/etc/ndn", "/etc/ndn"} {
-		text, err := textfile.ReadFile(filepath.Join(dir, "client.conf"))
-		if err != nil {
-			continue
-		}
-		for line := range strings.Lines(string(text)) {
-			if key, value, _ := strings.Cut(line, "="); strings.TrimSpace(key) == "transport" {
-				return strings.TrimSpace(value)
-			}
-		}
-		break
-	}
-	return ""
 }

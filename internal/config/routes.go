@@ -33,9 +33,12 @@ func ParseRoute(text string) (Route, error) {
 // A Strategy chooses the forwarding strategy under a prefix.
 type Strategy struct {
 	Prefix ndn.Name `toml:"prefix"`
-	// Name is what [strategy.Choose] reads, and so may have parameters.
+	// Name is what [strategy.Choose] reads, and so may have parameters, or [InheritStrategy].
 	Name string `toml:"name"`
 }
+
+// InheritStrategy takes from a prefix the strategy that it starts with, so that a shorter prefix's applies.
+const InheritStrategy = "inherit"
 
 type named interface{ Name() string }
 
@@ -66,7 +69,11 @@ func (d *Daemon) checkRoutes(c *checker) {
 		if chosen.Prefix == nil {
 			c.check(key, missing)
 		}
-		_, err := strategy.Choose(chosen.Name)
-		c.check(key+".name", err)
+		if chosen.Name != InheritStrategy {
+			_, err := strategy.Choose(chosen.Name)
+			c.check(key+".name", err)
+		} else if len(chosen.Prefix) == 0 {
+			c.check(key+".name", errors.New("the root has nothing to inherit"))
+		}
 	}
 }

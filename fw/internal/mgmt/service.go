@@ -77,7 +77,7 @@ type Service struct {
 func Start(parts Parts, settings config.Management, log zerolog.Logger) (*Service, error) {
 	s := &Service{
 		engine: parts.Engine, faces: parts.Faces, disk: parts.Disk, resolution: parts.Resolution, log: log,
-		local: newDoor(time.Minute, 16384), remote: newDoor(2*time.Minute, 1024),
+		local: newDoor(time.Minute, 65536), remote: newDoor(2*time.Minute, 1024),
 		advertiser: newAdvertiser(), propagator: &propagator{wake: make(chan struct{}, 1), told: map[string]*registration{}},
 		refusals: log.Sample(&zerolog.BurstSampler{Burst: 5, Period: 10 * time.Second}),
 	}

@@ -169,7 +169,12 @@ func (s *Service) SetStrategies(strategies []config.Strategy) {
 			}
 		}
 		for _, chosen := range strategies {
-			r.SetStrategy(chosen.Prefix, config.StrategyChoice(chosen))
+			same := func(old config.Strategy) bool { return old.Name == chosen.Name && old.Prefix.Equal(chosen.Prefix) }
+			if chosen.Name != config.InheritStrategy {
+				r.SetStrategy(chosen.Prefix, config.StrategyChoice(chosen))
+			} else if !slices.ContainsFunc(st.strategies, same) { // else a command may have set one since
+				r.UnsetStrategy(chosen.Prefix)
+			}
 		}
 	})
 	st.strategies = strategies

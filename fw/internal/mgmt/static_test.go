@@ -91,4 +91,11 @@ func TestStrategiesComeFromTheFileAndFromCommands(t *testing.T) {
 	r.await(multicast, "/ /0 /2 /f /localhost ")
 	r.SetStrategies(nil)
 	r.await(multicast, "/0 /2 /ndn/broadcast /localhost ")
+
+	inherited := []config.Strategy{{Prefix: name("/localhost"), Name: config.InheritStrategy}}
+	r.SetStrategies(inherited)
+	r.await(multicast, "/0 /2 /ndn/broadcast ")
+	r.do("strategy-choice/set", parameters{Name: name("/localhost"), Strategy: control.Name("strategy/multicast")})
+	r.SetStrategies(inherited)
+	r.await(multicast, "/0 /2 /ndn/broadcast /localhost ")
 }

@@ -55,6 +55,7 @@ func File(path string) (Result, error) {
 }
 
 // NFD reads an nfd.conf for a process that takes NFD's place, and so can change its account.
+// Like NFD it refuses a setting or a strategy that does not exist, which [File] only reports.
 func NFD(path string) (Result, error) {
 	text, err := textfile.ReadFile(path)
 	if err != nil {
@@ -62,7 +63,7 @@ func NFD(path string) (Result, error) {
 	}
 	return convertText(path, text, parseInfo, func(c *converter, root *node) bool {
 		general := root.get("general")
-		c.User, c.Group = c.text(general.get("user"), ""), c.text(general.get("group"), "")
+		c.strict, c.User, c.Group = true, c.text(general.first("user"), ""), c.text(general.first("group"), "")
 		general.children = slices.DeleteFunc(general.children, func(n *node) bool { return n.taken })
 		return convertNFD(c, root)
 	})
@@ -77,7 +78,7 @@ func convertText(path string, text []byte, parse func(string, []byte) (*node, er
 	if !convert(c, root) {
 		return Result{}, textfile.ErrorAt(path, 0, errors.New("no section of an nfd.conf or of ndnd's YAML is in this file"))
 	}
-	if c.err != nil {
+	if c.omitRest(root); c.err != nil {
 		return Result{}, c.err
 	}
 	if c.Config.Listen.Unset() {
@@ -88,7 +89,6 @@ func convertText(path string, text []byte, parse func(string, []byte) (*node, er
 	if err := keyless.Check(); err != nil {
 		return Result{}, textfile.ErrorAt(path, 0, fmt.Errorf("the converted settings cannot be used: %w", err))
 	}
-	c.omitRest(root)
 	slices.SortStableFunc(c.Omissions, func(a, b Omission) int { return cmp.Compare(a.Line, b.Line) })
 	return c.Result, nil
 }

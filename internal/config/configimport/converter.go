@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"net"
 	"net/netip"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -23,6 +25,8 @@ type converter struct {
 	Result
 	path string
 	err  error
+	// strict makes an error of what NFD would not start with.
+	strict bool
 }
 
 func (c *converter) fail(n *node, err error) {
@@ -38,6 +42,13 @@ func (c *converter) fail(n *node, err error) {
 func (c *converter) omit(n *node, advice string) {
 	n.taken = true
 	c.Omissions = append(c.Omissions, Omission{n.line, n.path, advice})
+}
+
+// reject reports a setting that NFD would not start with either.
+func (c *converter) reject(n *node, err error, consequence string) {
+	if c.omit(n, err.Error()+consequence); c.strict {
+		c.fail(n, err)
+	}
 }
 
 // omitUnless reports a setting, unless it is absent or has the value that describes this forwarder too.
@@ -59,8 +70,10 @@ func (c *converter) omitRest(n *node) {
 	for _, child := range n.children {
 		switch {
 		case child.taken:
-		case child.key != "" && n.get(child.key) != child:
-			c.omit(child, "a later one of this name is used")
+		case c.strict && !slices.Contains(n.known, child.key) && !nfdSkipsUnknown(n):
+			c.fail(child, suggest.Unknown("setting", child.key, n.known))
+		case slices.Contains(n.known, child.key) && (n.get(child.key) != child || n.first(child.key).taken):
+			c.omit(child, "another one of this name is used")
 		case child.value != "":
 			c.omit(child, "there is no such setting")
 		default:
@@ -124,7 +137,7 @@ func (c *converter) file(n *node) string {
 }
 
 func (c *converter) port(n *node, fallback int) uint16 {
-	return uint16(c.number(n, fallback, 1, 65535))
+	return uint16(c.number(n, fallback, 0, 65535))
 }
 
 func hostPort(host string, port uint16) string {
@@ -139,9 +152,10 @@ func (c *converter) group(address *node, fallback string, port uint16) netip.Add
 	return netip.AddrPortFrom(ip, port)
 }
 
-// idleTimeout reads seconds. Both forwarders default to ten minutes.
+// idleTimeout reads seconds. Both forwarders default to ten minutes, and NFD takes 0 for never.
 func (c *converter) idleTimeout(n *node) tomlfile.Duration {
-	return tomlfile.Duration(time.Duration(c.number(n, 600, 1, 1<<31-1)) * time.Second)
+	const never = math.MaxInt32
+	return tomlfile.Duration(time.Duration(cmp.Or(min(c.number(n, 600, 0, math.MaxInt), never), never)) * time.Second)
 }
 
 func (c *converter) logLevel(n *node) {

@@ -31,7 +31,7 @@ func (c *converter) nfdFaces(system *node) {
 		c.nfdEthernet(ether, system.get("udp").present())
 	}
 	for _, rule := range system.get("netdev_bound").children {
-		c.omit(rule, "write a [[route]] for each remote")
+		c.omit(rule, "NFD makes no face of it either; write a [[route]] for each remote")
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
+	"github.com/ndnd-cached/ndnd-cached/internal/input/clientconf"
 	"github.com/ndnd-cached/ndnd-cached/internal/input/infofile"
 	"github.com/ndnd-cached/ndnd-cached/internal/input/suggest"
 	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
@@ -23,6 +24,9 @@ func (c *converter) nfdSecurity(authorizations, rib *node) {
 	for _, grant := range authorizations.all("authorize") {
 		modules := []string{}
 		grant.taken = true
+		if !grant.get("privileges").present() {
+			c.reject(grant, errors.New("privileges is missing"), "")
+		}
 		for _, privilege := range grant.get("privileges").children {
 			if modules = append(modules, privilege.key); !slices.Contains(privileges, privilege.key) {
 				c.fail(privilege, suggest.Unknown("privilege", privilege.key, privileges))
@@ -36,11 +40,7 @@ func (c *converter) nfdSecurity(authorizations, rib *node) {
 			c.fail(grant, errors.New("certfile is missing"))
 		}
 	}
-	if rules, anyone := c.nfdRules(rib.get("localhost_security")); anyone {
-		open = append(open, "rib")
-	} else {
-		management.LocalRules = rules
-	}
+	management.LocalRules = c.nfdRules(rib.get("localhost_security"))
 	slices.Sort(open)
 	if len(management.Keys) > 0 {
 		management.Open = slices.Compact(open)
@@ -63,27 +63,24 @@ func (c *converter) nfdKey(certificate *node, modules []string) {
 }
 
 // nfdRules returns a validator's section as text. An absent one refuses everything, as in NFD.
-func (c *converter) nfdRules(section *node) (rules string, anyone bool) {
+func (c *converter) nfdRules(section *node) string {
 	section.taken = true
 	source, dir := cmp.Or(section.source, &infofile.Node{}), filepath.Dir(c.path)
-	validator, err := trust.New(source, dir)
-	if err == nil {
-		rules, err = trust.Portable(source, dir)
-	}
+	rules, err := trust.Portable(source, dir)
 	c.err = cmp.Or(c.err, err)
-	return rules, err == nil && validator.TrustsAnyone()
+	return rules
 }
 
 func (c *converter) nfdRIB(rib *node) {
 	management := &c.Config.Management
 	management.Readvertise = c.flag(rib.get("readvertise_nlsr"), false)
-	management.AnnouncementRules, _ = c.nfdRules(rib.get("prefix_announcement_validation"))
+	management.AnnouncementRules = c.nfdRules(rib.get("prefix_announcement_validation"))
 	remote, propagate := rib.get("localhop_security"), rib.get("auto_prefix_propagate")
 	switch {
 	case remote.present() && propagate.present():
 		c.fail(propagate, errors.New("cannot be used together with localhop_security"))
 	case remote.present():
-		management.RemoteRules, _ = c.nfdRules(remote)
+		management.RemoteRules = c.nfdRules(remote)
 	case propagate.present():
 		c.nfdPropagate(propagate)
 	}
@@ -99,11 +96,12 @@ func (c *converter) nfdPropagate(section *node) {
 	section.get("base_retry_wait").taken, section.get("max_retry_wait").taken = true, true // NFD ignores them too
 }
 
-// nfdKeychain returns where NFD would find its keys if it were started in our place.
+// nfdKeychain returns where NFD would find its keys if it were started in our place, or "" if it would have none.
 func nfdKeychain() string {
-	if dir, ok := strings.CutPrefix(os.Getenv("NDN_CLIENT_PIB"), "pib-sqlite3:"); ok && dir != "" {
-		return dir
+	scheme, dir, _ := strings.Cut(clientconf.Get("pib"), ":")
+	if scheme == "pib-memory" {
+		return ""
 	}
-	dir, _ := filepath.Abs(filepath.Join(os.Getenv("HOME"), ".ndn"))
+	dir, _ = filepath.Abs(cmp.Or(dir, filepath.Join(os.Getenv("HOME"), ".ndn")))
 	return dir
 }

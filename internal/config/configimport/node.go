@@ -16,6 +16,8 @@ type node struct {
 	children []*node
 	// taken is set once the node, with all below it, is converted or reported.
 	taken bool
+	// known lists the keys that a converter has looked for below the node.
+	known []string
 	// source is nil for a node of YAML, and for a stand-in.
 	source *infofile.Node
 }
@@ -28,7 +30,8 @@ func (n *node) add(key, value string, line int) *node {
 
 func (n *node) pathTo(key string) string { return strings.Trim(n.path+"."+key, ".") }
 
-// get returns the last child with a key, which is the one that NFD obeys, or else a stand-in that is not [node.present].
+// get returns the last child with a key, which in most sections is the one that NFD obeys,
+// or else a stand-in that is not [node.present].
 func (n *node) get(key string) *node {
 	if all := n.all(key); len(all) > 0 {
 		return all[len(all)-1]
@@ -36,7 +39,13 @@ func (n *node) get(key string) *node {
 	return &node{key: key, path: n.pathTo(key)}
 }
 
+// first is [node.get] for the sections in which NFD obeys the first.
+func (n *node) first(key string) *node { return append(n.all(key), n.get(key))[0] }
+
 func (n *node) all(key string) []*node {
+	if !slices.Contains(n.known, key) {
+		n.known = append(n.known, key)
+	}
 	return slices.DeleteFunc(slices.Clone(n.children), func(child *node) bool { return child.key != key })
 }
 

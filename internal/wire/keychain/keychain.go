@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/tlv"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/sign"
@@ -16,6 +17,8 @@ import (
 
 // Database is the file of a keychain that lists its keys.
 const Database = "pib.db"
+
+const privateKeys = "ndnsec-key-file"
 
 // An Identity is a name with the key that signs for it.
 type Identity struct {
@@ -43,6 +46,14 @@ func Read(dir string) ([]Identity, error) {
 			certificates[r.number(owner)] = r.name()
 		}
 	}
+	keyDir := dir
+	for _, r := range tables["tpmInfo"] { // names the private keys' directory, unless that is the default
+		if named, ok := strings.CutPrefix(string(r.bytes(0)), "tpm-file:"); ok && named != "" {
+			if _, err := os.Stat(filepath.Join(dir, privateKeys)); err != nil {
+				keyDir = named
+			}
+		}
+	}
 	var identities []Identity
 	var problems []error
 	for _, r := range tables["keys"] {
@@ -50,7 +61,7 @@ func Read(dir string) ([]Identity, error) {
 		if r.number(isDefault) == 0 || name == nil {
 			continue
 		}
-		key, err := readKey(dir, r.bytes(encodedName))
+		key, err := readKey(keyDir, r.bytes(encodedName))
 		if err != nil {
 			problems = append(problems, fmt.Errorf("the key %s: %w", name, err))
 			continue
@@ -74,7 +85,7 @@ func (r row) name() ndn.Name {
 }
 
 func readKey(dir string, encodedName []byte) (*sign.Key, error) {
-	text, err := os.ReadFile(filepath.Join(dir, "ndnsec-key-file", fmt.Sprintf("%x.privkey", sha256.Sum256(encodedName))))
+	text, err := os.ReadFile(filepath.Join(dir, privateKeys, fmt.Sprintf("%x.privkey", sha256.Sum256(encodedName))))
 	if err != nil {
 		return nil, err
 	}

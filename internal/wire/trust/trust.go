@@ -27,6 +27,7 @@ const (
 
 // A Validator holds rules and anchors. With none it refuses everything. Its methods may be called from any goroutine.
 type Validator struct {
+	// anyone is set by an anchor of type any, which sets the rules aside.
 	anyone bool
 	rules  rules
 
@@ -79,9 +80,6 @@ func Portable(root *infofile.Node, dir string) (string, error) {
 	}
 	return cmp.Or(root.Format(), "; With no rule, nothing passes.\n"), nil
 }
-
-// TrustsAnyone reports whether there is an anchor of type any, which sets the rules aside.
-func (v *Validator) TrustsAnyone() bool { return v.anyone }
 
 // Unreadable returns why files of anchors could not be read. The validator works without them, and trusts less.
 func (v *Validator) Unreadable() error {
@@ -136,7 +134,7 @@ func (v *Validator) obtain(locator ndn.Name, now time.Time, fetch Fetch, below [
 	case !isKey:
 		return link{}, fmt.Errorf("%s is not the name of a key", locator)
 	case slices.ContainsFunc(below, locator.HasPrefix):
-		return link{}, fmt.Errorf("the certificates lead back to %s, which is no valid trust anchor", locator)
+		return link{}, fmt.Errorf("the certificates lead back to %s, which is no trust anchor", locator)
 	case len(below) >= maxChain:
 		return link{}, fmt.Errorf("%d certificates lead to no trust anchor", maxChain)
 	}
@@ -176,14 +174,15 @@ func (v *Validator) known(locator ndn.Name, now time.Time) (link, bool) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	v.updateAnchors(now)
-	fits := func(c sign.Certificate) bool { return locates(locator, c) && c.Key.Validity.Covers(now) }
 	for _, a := range v.anchors {
-		if i := slices.IndexFunc(a.certificates, fits); i >= 0 {
-			return link{a.certificates[i], now, v.epoch}, true
+		if i := slices.IndexFunc(a.certificates, func(c sign.Certificate) bool { return locates(locator, c) }); i >= 0 {
+			anchor := link{a.certificates[i], now, v.epoch}
+			anchor.Key.Validity = sign.Validity{} // as in NFD, it is trusted for as long as it is listed
+			return anchor, true
 		}
 	}
 	for _, l := range v.verified {
-		if fits(l.Certificate) && l.epoch == v.epoch && now.Sub(l.since) < verifiedFor {
+		if locates(locator, l.Certificate) && l.Key.Validity.Covers(now) && l.epoch == v.epoch && now.Sub(l.since) < verifiedFor {
 			return l, true
 		}
 	}
