@@ -75,8 +75,7 @@ func TestAFileCrossesNFDAndNdndAndIsCachedOnEachSide(t *testing.T) {
 
 func crossMixedChain(t *testing.T, policy string, content []byte) {
 	near, middle, far := startOurs(t, "--policy "+policy), startOurs(t, "--policy "+policy), startOurs(t, "--policy "+policy)
-	nfd, ndnd := startStock(t, "nfd --config", nfdSettings), startStock(t, "ndnd fw run", ndndSettings)
-	eventually(t, "NFD's RIB is up", func() bool { return nfd.app.Register(t.Context(), ndn.MustParseName("/up")) == nil })
+	nfd, ndnd := startNFD(t, "nfd", ""), startStock(t, "ndnd fw run", ndndSettings)
 	chain := []*host{near, nfd, middle, ndnd, far}
 	for i, h := range chain[:len(chain)-1] {
 		h.route("/file", chain[i+1])

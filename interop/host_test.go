@@ -94,7 +94,7 @@ func (h *host) startForwarder(line string) {
 func (h *host) command(ctx context.Context, line string, input []byte) *exec.Cmd {
 	words := strings.Fields(line)
 	cmd := exec.CommandContext(ctx, words[0], words[1:]...)
-	if words[0] == ours {
+	if words[0] == ours || words[0] == oursAsNFD {
 		cmd.Path, cmd.Err = "/proc/self/exe", nil
 	}
 	cmd.Env = append(os.Environ(), "HOME="+h.home, "NDN_CLIENT_TRANSPORT=unix://"+h.socket(),

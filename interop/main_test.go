@@ -19,6 +19,8 @@ import (
 const (
 	// ours is the name under which the test binary acts as the product.
 	ours = "ndnd-cached"
+	// oursAsNFD is the same for the product in NFD's place.
+	oursAsNFD = ours + "/nfd"
 	// isolationVariable tells the test binary that it has a network namespace to itself.
 	isolationVariable = "NDND_CACHED_INTEROP_ISOLATED"
 )
@@ -27,7 +29,7 @@ const (
 // so that stock forwarders reach no network and their ports are free.
 func TestMain(m *testing.M) {
 	switch {
-	case filepath.Base(os.Args[0]) == ours:
+	case filepath.Base(os.Args[0]) == ours || os.Args[0] == oursAsNFD:
 		cli.Main()
 		return
 	case isolated():
