@@ -128,7 +128,7 @@ func (a assembly) addEdge(edge item) error {
 			link.Weight = milliseconds(link.Delay)
 		}
 	}
-	a.link(link)
+	a.listedLink(link)
 	return nil
 }
 
@@ -152,8 +152,5 @@ func (a assembly) report() {
 	}
 	if len(a.unused) > 0 {
 		a.notef("Numbers of the links that are not used: %.200s.", strings.Join(slices.Sorted(maps.Keys(a.unused)), ", "))
-	}
-	if extra := len(a.edges) - len(a.Links); extra > 0 {
-		a.notef("Left out %s that form a loop or repeat another, in either direction; the one of least weight stays.", count(extra, "link"))
 	}
 }

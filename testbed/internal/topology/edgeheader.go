@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -18,7 +19,7 @@ func hasDigit(cell string) bool { return strings.ContainsAny(cell, "0123456789")
 
 // findHeader drops the titles and the header, which may also be the comment above the first link.
 func (t *edgeTable) findHeader(f *file) error {
-	for titles := 0; len(f.rows) > 1; titles++ {
+	for titles := 0; ; titles++ {
 		first, cells := f.rows[0], t.cells(f.rows[0].raw)
 		if t.takeHeader(cells) {
 			f.rows = f.rows[1:]
@@ -30,7 +31,7 @@ func (t *edgeTable) findHeader(f *file) error {
 				return strings.Trim(strings.Join(t.cells(r.raw), ""), "0123456789") != ""
 			})
 		}
-		if !words || titles == maxTitleRows || t.namesANode(cells, f.rows[1:]) {
+		if !words || len(f.rows) == 1 || titles == maxTitleRows || t.namesANode(cells, f.rows[1:]) {
 			break
 		}
 		if len(cells) == t.width && t.width > 2 && t.separator != ' ' {
@@ -74,9 +75,12 @@ func namesProperty(name string) bool {
 	return ok
 }
 
-// checkHeader refuses a file whose only numbers are in a column of unknown meaning.
+// checkHeader refuses a file that lacks an end, or whose only numbers are in a column of unknown meaning.
 func (t *edgeTable) checkHeader(f *file, line int) error {
-	if slices.ContainsFunc(t.header, namesProperty) {
+	if namesProperty(t.header[t.source]) || namesProperty(t.header[t.target]) {
+		return f.errorAt(line, errors.New("the first two columns are not both nodes; name the columns of a link's ends source and target"))
+	}
+	if len(f.rows) == 0 || slices.ContainsFunc(t.header, namesProperty) {
 		return nil
 	}
 	edge, _ := t.edge(f.rows[0])

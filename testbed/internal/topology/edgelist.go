@@ -20,6 +20,8 @@ var (
 	dictionary      = regexp.MustCompile(`\s\{.*\}\s*$`)
 	dictionaryEntry = regexp.MustCompile(`'([^']*)': *(?:np\.\w+\()?'?([^,')}]*)`)
 	decimalComma    = regexp.MustCompile(`^(\d+),(\d{1,2}|\d{4,})$`)
+	decimalPoint    = regexp.MustCompile(`^(0\.\d+|\d+\.(\d{1,2}|\d{4,}))$`)
+	thousandsPoint  = regexp.MustCompile(`^[1-9]\d{0,2}\.\d{3}$`)
 	weightsFile     = regexp.MustCompile(`(?i)\bweights\b.*\bintra\b`)
 )
 
@@ -67,7 +69,30 @@ func readEdgeList(f *file) error {
 	if err != nil {
 		return err
 	}
+	if edge, number := t.unclearNumber(d.edges); number != "" {
+		return f.errorAt(edge.line, fmt.Errorf("the point in %s may be a decimal point or part thousands; write %s0 or %s",
+			number, number, strings.ReplaceAll(number, ".", "")))
+	}
 	return f.assemble(d)
+}
+
+// unclearNumber finds one such as 1.000 in a file from a country of decimal
+// commas, where spreadsheets part cells with semicolons. It makes those commas points.
+func (t edgeTable) unclearNumber(edges []item) (edge item, number string) {
+	commas, points := false, false
+	for _, e := range edges {
+		for i, a := range e.attributes {
+			if points = points || decimalPoint.MatchString(a.value); number == "" && thousandsPoint.MatchString(a.value) {
+				edge, number = e, a.value
+			} else if t.separator != ' ' && decimalComma.MatchString(a.value) {
+				commas, e.attributes[i].value = true, strings.Replace(a.value, ",", ".", 1)
+			}
+		}
+	}
+	if commas || t.separator == ';' && !points {
+		return edge, number
+	}
+	return item{}, ""
 }
 
 // shapeOf finds the separator that gives most rows one width. Commas come last,
@@ -75,7 +100,7 @@ func readEdgeList(f *file) error {
 func shapeOf(rows []row) edgeTable {
 	rows = rows[:min(len(rows), 100)]
 	best, most := edgeTable{}, 0
-	for _, separator := range "\t; ," {
+	for _, separator := range "\t;| ," {
 		t, widths := edgeTable{separator: separator, target: 1}, map[int]int{}
 		for _, r := range rows {
 			cells := t.cells(r.raw)
@@ -86,12 +111,22 @@ func shapeOf(rows []row) edgeTable {
 				t.width = len(cells)
 			}
 		}
-		// Names with a space make some rows of a CSV look alike, but seldom all.
-		if fits := widths[t.width]; fits > most || fits == most && separator == ',' && best.separator == ' ' && best.width == 2 && t.width > 2 {
+		if fits := widths[t.width]; fits > most || fits == most && separator == ',' && best.separator == ' ' && t.beats(best, rows[len(rows)-1]) {
 			best, most = t, fits
 		}
 	}
 	return best
+}
+
+// beats decides between commas and spaces where every row has as many of each:
+// names may hold a space, as "Router 1" does, or a comma, as "Austin,+TX" does.
+func (t edgeTable) beats(spaces edgeTable, r row) bool {
+	cells := t.cells(r.raw)
+	words := func(i int) int { return len(strings.Fields(cells[i])) }
+	if len(cells) <= 2 {
+		return len(cells) == 2 && words(0) == words(1)
+	}
+	return spaces.width == 2 || words(len(cells)-1) == 1
 }
 
 func (t edgeTable) cells(text string) []string {
@@ -106,13 +141,10 @@ func (t edgeTable) edge(r row) (item, error) {
 	cells := t.cells(r.raw)
 	// A header names cells that a row may leave empty, but not leave out.
 	if all, _ := textfile.Cells(r.raw, t.separator); len(cells) > len(t.header) || len(all) < len(t.header) || len(cells) <= max(t.source, t.target) {
-		return item{}, fmt.Errorf("want two nodes and %s, not %.60q", count(len(t.header)-2, "more column"), r.text)
+		return item{}, fmt.Errorf("want %d columns, two of them nodes, not %.60q", len(t.header), r.text)
 	}
 	edge := item{line: r.line, source: cells[t.source], target: cells[t.target]}
 	for i, cell := range cells {
-		if t.separator != ' ' {
-			cell = decimalComma.ReplaceAllString(cell, "$1.$2")
-		}
 		if i != t.source && i != t.target {
 			edge.attributes = append(edge.attributes, attribute{t.header[i], cell})
 		}

@@ -92,6 +92,9 @@ func parse(path, text string, given Properties) (*graph, error) {
 	if len(f.Links) == 0 {
 		return nil, fmt.Errorf("%s: the file has no link between two nodes", path)
 	}
+	if f.leftOut > 0 {
+		f.notef("Left out %s for being a loop, or repeating another in either direction; the one of least weight stays.", count(f.leftOut, "link"))
+	}
 	read := fmt.Sprintf("%s: %s and %s, read as %s.", f.Name, count(len(f.Nodes), "node"), count(len(f.Links), "link"), formats[i].name)
 	f.Notes = slices.Insert(f.Notes, 0, read)
 	return f.graph, nil
@@ -128,7 +131,7 @@ func splitRows(text string) []row {
 			raw = comment.ReplaceAllString(line, "")
 		}
 		// A spreadsheet pads short and empty rows with its separator.
-		if text := strings.Join(strings.Fields(strings.TrimRight(raw, ",; \t")), " "); text != "" {
+		if text := strings.Join(strings.Fields(strings.TrimRight(raw, ",;| \t")), " "); text != "" {
 			rows, heading = append(rows, row{line: number, text: text, raw: raw, heading: heading}), ""
 		} else if raw != line {
 			heading = strings.TrimLeft(line, "# \t")
@@ -166,13 +169,10 @@ func (g *graph) between(from, to string) (Link, error) {
 	return Link{A: a, B: b, Delay: unknownDelay, Weight: 1}, err
 }
 
-// listedLink adds a link from a format that lists each once, and reports one it
-// cannot add.
+// listedLink adds a link of a file, or counts it as left out.
 func (g *graph) listedLink(link Link) {
-	if a, b := g.Nodes[link.A].Name, g.Nodes[link.B].Name; a == b {
-		g.notef("The link from %s to itself is left out.", a)
-	} else if !g.link(link) {
-		g.notef("%s and %s are linked more than once; using the link of least weight.", a, b)
+	if !g.link(link) {
+		g.leftOut++
 	}
 }
 

@@ -58,8 +58,11 @@ func TestFilesAsPeopleSaveThemGiveTheSameGraph(t *testing.T) {
 			"[nodes]\ne\u0301: _ caf\xe9\nb: _\n[links]\né:b delay=5ms\n",
 			"[nodes]\r\xe9: _\rb: _\r; note\r[links]\r\xe9:b delay=5ms",
 		},
-		"a,+x b 5\nb c 1.5\n": {"from;to;ms\na,+x;b;5\n;;\nb;c;1.5\n", "a,+x\tb\t5ms\n\nB\tc\t1.5\n"},
-		"a b 5\nb c 1.5\n":    {"from,to,delay\n\"a\",\"b\",5\nb, c, 1.5,,\n"},
+		"a,+x b 5\nb c 1.5\n":            {"from;to;ms\na,+x;b;5\n;;\nb;c;1.5\n", "a,+x\tb\t5ms\n\nB\tc\t1.5\n"},
+		"R 1\tR 2\nR 2\tR 3\n":           {"R 1,R 2\nR 2,R 3\n", "from|to\nR 1|R\u00a02\n||\nR  2|R 3\n"},
+		"R 1\tR 2\t5\nR 2\tR 3\t1.250\n": {"From Node,to,Delay Ms\nR 1,R 2,5\nR 2,R 3,1.250\n", "R 1;R 2;5.0\nR 2;R 3;1.250\n"},
+		"1|2|0\n2|3|-1\n":                {"1;2;0\n2;3;-1\n", "1 2 0\n2 3 -1\n", "\"1\"|\"2\"|\"0\"\n||\n2|3|-1|bgp,mlp\n"},
+		"a b 5\nb c 1.5\n":               {"from,to,delay\n\"a\",\"b\",5\nb, c, 1.5,,\n"},
 	} {
 		want := build(t, Spec{Source: save(t, clean)})
 		for _, variant := range variants {
@@ -88,7 +91,7 @@ func TestBrokenFilesNameLineAndCause(t *testing.T) {
 		routers + "a b 1bps 1 1s 1 x":   "f:5: only ns3::RateErrorModel",
 		"a b 1\nb c -1":                 `f:2: delay: "-1" is not a delay`,
 		"a b 1,5\nb c 1":                `f:1: delay: "1,5" is not a delay`,
-		"a b\nb c 1":                    "f:1: want two nodes and 1 more column",
+		"a b\nb c 1":                    "f:1: want 3 columns, two of them nodes",
 		"1 @A (1) -> <2> =a r0\n2 @B ":  "f:2: want a router",
 		"1 @A (1) -> <2\n2 @B -> =b r0": "f:1: want a router",
 		"<graphml>\n<node id='0'>":      "not valid XML",

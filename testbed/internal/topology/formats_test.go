@@ -64,6 +64,7 @@ graph [ # a comment
 	{"id,Target,Source,bandwidth_mbps,delay_ms,metric\n7,2,1,10,2,1\n8,3,2,2.5,0.5,1\n", measured, "in mbps"},
 	{"from,to,loss_percent,Bandwidth (MB/s)\nNew York,Los Angeles,1,1\n", "New York-Los Angeles 1ms 8Mbps 0.01 1", "the loss from loss_percent, in %"},
 	{"router\n1\n2\n3\nlink\n#x y capacity(kbps) OSPF\n1 2 10000 1 2ms\n2 3 2500 1 0.5ms\n", measured, "Rates without a unit are in kbps"},
+	{"router\n1\n2\n3\nlink\n1 2\n2 1\n2 3\n3 2\n3 3\n", plain, "Left out 3 links"},
 	{"[stations]\n1: range=9\n3: range=9\n[cars]\n[accessPoints]\n2: _\n[links]\n1:2 delay=2ms\n2:3 _ delay=.5ms\n[wmediumd]\nx: y=1\n", delayed, "[wmediumd] is not used"},
 	{"[stations]\n1: position=0,0,0 range=99\n2: position=30,0,40 range=50\n3: position=30,50,40 range=60\n[adhocNetwork]\nadhoc: ssid=x\n", plain, "within range"},
 }
@@ -100,6 +101,12 @@ func TestWhatIsUnclearOrIncompleteIsRefused(t *testing.T) {
 	for text, want := range map[string]string{
 		"source,target,value\n1,2,3\n":                           "f:1: the column value has no known meaning",
 		"city1,city2,rtt\n1,2,3\n":                               "f:1: the column rtt has no known meaning",
+		"source,target\n":                                        "the file has no link",
+		"source,delay,bw\n1,2,3\n":                               "f:1: the first two columns are not both nodes",
+		"a;b;5\nb;c;1.000\n":                                     "f:2: the point in 1.000 may be a decimal point or part thousands; write 1.0000 or 1000",
+		"a\tb\t0,5\nb\tc\t1.000\n":                               "f:2: the point in 1.000",
+		"x|2|-1\n2|3|-1\n":                                       "f:1: want two AS numbers",
+		"// mine\n{\"links\": []}":                               "f:1: not valid JSON",
 		"source,target,loss\n1,2,0.5\n":                          "name it loss_percent or loss_probability",
 		"1 2 3 4\n2 3 4 5\n":                                     "f:1: the rows have 4 columns, and nothing says what they mean",
 		"% sym weighted\n1 2 3\n":                                "nothing says what they mean",

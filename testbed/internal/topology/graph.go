@@ -23,6 +23,8 @@ type graph struct {
 	// foldedIndex has the first node of each name in lower case.
 	foldedIndex map[string]int
 	linkIndex   map[[2]int]int
+	// leftOut counts the links of a file that are loops or repeats.
+	leftOut int
 	// rocketfuel marks a router map, whose default roles go by degree.
 	rocketfuel bool
 }
@@ -61,9 +63,11 @@ func (g *graph) newNode(name string) int {
 	}
 }
 
+func tidy(name string) string { return strings.Join(strings.Fields(norm.NFC.String(name)), " ") }
+
 // find looks a name up exactly, and failing that in any letter case.
 func (g *graph) find(name string) (int, bool) {
-	name = norm.NFC.String(name)
+	name = tidy(name)
 	if node, ok := g.nodeIndex[name]; ok {
 		return node, true
 	}
@@ -71,9 +75,9 @@ func (g *graph) find(name string) (int, bool) {
 	return node, ok
 }
 
-// spelled is like node, but takes a name in another letter case for the same.
+// spelled is like node, but takes a name in another letter case or with other blanks for the same.
 func (g *graph) spelled(name string) int {
-	name = norm.NFC.String(name)
+	name = tidy(name)
 	node, ok := g.find(name)
 	if !ok {
 		return g.node(name)

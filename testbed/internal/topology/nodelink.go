@@ -13,7 +13,7 @@ import (
 )
 
 // nodeLinkJSON is what networkx's node_link_data and D3 write.
-var nodeLinkJSON = format{name: "node-link JSON", mark: regexp.MustCompile(`^\s*(\{|\[\s*\{)`), read: readNodeLink}
+var nodeLinkJSON = format{name: "node-link JSON", mark: regexp.MustCompile(`^\s*(\{|\[\s*\{)|"(links|edges)"\s*:\s*\[`), read: readNodeLink}
 
 func readNodeLink(f *file) error {
 	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal([]byte(f.text), new(json.RawMessage))); ok {

@@ -91,9 +91,6 @@ func Build(spec Spec) (*Topology, error) {
 		return nil, err
 	}
 	g.applyProperties(spec)
-	if i := slices.IndexFunc(g.Links, func(l Link) bool { return l.Rate > 0 && l.Rate <= doubtfulRate }); i >= 0 {
-		g.notef("A link carries only %v. A rate without a unit is in bit/s.", Rate(g.Links[i].Rate))
-	}
 	if err := g.applyMetric(spec.Metric); err != nil {
 		return nil, err
 	}
@@ -132,6 +129,7 @@ func (g *graph) addLinks(links []LinkSpec) error {
 }
 
 func (g *graph) applyProperties(spec Spec) {
+	g.doubt(spec.Rate)
 	for i := range g.Links {
 		spec.applyTo(&g.Links[i])
 		g.tune(i, spec.Channel)
@@ -144,10 +142,17 @@ func (g *graph) applyProperties(spec Spec) {
 		}
 		link := &g.Links[g.linkIndex[ends(a, b)]]
 		own.applyTo(link)
+		g.doubt(own.Rate)
 		g.tune(g.linkIndex[ends(a, b)], own.Channel)
 		if own.Weight != nil {
 			link.Weight = *own.Weight
 		}
+	}
+}
+
+func (g *graph) doubt(rate *Rate) {
+	if rate != nil && *rate > 0 && *rate <= doubtfulRate {
+		g.notef("A link carries only %v. A rate without a unit is in bit/s.", *rate)
 	}
 }
 

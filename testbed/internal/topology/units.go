@@ -18,7 +18,7 @@ type Rate float64
 var ratePattern = regexp.MustCompile(`^([0-9.]+(?:[eE][+-]?\d+)?) *(?i:([kmgt]?)(i?))(?:([bB])((?i:its?)?(?i:ps|/s)?))?$`)
 
 // A rate without a unit is in bit/s, but may be meant in kbit/s or Mbit/s. Up to
-// absurdRate it is refused, and any rate up to doubtfulRate gets a note.
+// absurdRate it is refused, and any rate that is set up to doubtfulRate gets a note.
 const (
 	absurdRate   = 1000
 	doubtfulRate = 100_000
