@@ -13,7 +13,7 @@ import (
 var ErrOpenQuote = errors.New("a quotation mark is never closed")
 
 // Cells returns the cells of a row, trimmed and without their quotation marks.
-// The separator ' ' stands for any run of blanks, and with 0 there is one cell.
+// The separator ' ' stands for any run of blanks and ':' for "::", and with 0 there is one cell.
 func Cells(text string, separator rune) ([]string, error) {
 	var row []string
 	switch separator {
@@ -21,6 +21,8 @@ func Cells(text string, separator rune) ([]string, error) {
 		row = []string{text}
 	case ' ':
 		return words(text), nil
+	case ':':
+		return strings.Split(strings.TrimSpace(text), "::"), nil
 	default:
 		row = strings.Split(text, string(separator))
 	}

@@ -6,11 +6,7 @@ import (
 	"strconv"
 )
 
-const (
-	arcBlockBytes = "512"
-	// maxBlocks bounds the requests that one row stands for.
-	maxBlocks = 1 << 20
-)
+const arcBlockBytes = "512"
 
 // findARC reads the traces of Megiddo and Modha's "ARC". A row has the first
 // block, the number of blocks, a column without meaning, and its own number or 0.
@@ -48,8 +44,8 @@ func looksLikeARC(rows [][]string) bool {
 func arcBlocks(cells []string) (first, count uint64, err error) {
 	first, errFirst := strconv.ParseUint(cells[0], 10, 63)
 	count, errCount := strconv.ParseUint(cells[1], 10, 63)
-	if errFirst != nil || errCount != nil || count > maxBlocks {
-		return 0, 0, fmt.Errorf("want a first block and a number of blocks up to %d, not %.30q and %.30q", maxBlocks, cells[0], cells[1])
+	if errFirst != nil || errCount != nil || count > maxRun {
+		return 0, 0, fmt.Errorf("want a first block and a number of blocks up to %d, not %.30q and %.30q", maxRun, cells[0], cells[1])
 	}
 	return first, count, nil
 }

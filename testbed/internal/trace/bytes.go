@@ -13,6 +13,9 @@ func parseBytes(text string) (int64, error) {
 	if text == "" || text == "-" {
 		return 0, nil
 	}
+	if groupedNumber.MatchString(text) {
+		text = separatorMark.ReplaceAllString(text, "")
+	}
 	if n, err := strconv.ParseFloat(text, 64); err == nil {
 		if n < 0 || n > 1<<62 || n != math.Trunc(n) || len(text) > 4 && text[len(text)-4] == '.' {
 			return 0, fmt.Errorf("%q is not a whole number of bytes; write it in digits only", text)

@@ -16,13 +16,14 @@ var (
 	// A column with one of vagueNames may as well name the program that logs, or number the rows.
 	vagueNames = strings.Fields("name path file filename resource page video videoid item itemid request id")
 	keyNames   = slices.Concat(strings.Fields("url requesturl urlfull urloriginal requesturi clientrequesturi uri csuri csuristem requestpath urlpath "+
-		"key cachekey object objectid objid objectkey content contentid lbn lba"), vagueNames)
-	queryNames  = strings.Fields("csuriquery urlquery querystring")
+		"key cachekey object objectid objid objectkey content contentid hashedpathquery hashedhostpathquery lbn lba"), vagueNames)
+	partNames   = strings.Fields("offset fileoffset segment chunk range")
+	queryNames  = strings.Fields("csuriquery urlquery querystring query args")
 	clientNames = strings.Fields("client clientid clientip consumer cip remoteip remoteaddr clienthost user userid remotehost ip host")
 	siteNames   = strings.Fields("vhost cshost requesthost httphost clientrequesthost servername")
 	methodNames = strings.Fields("method csmethod requestmethod op operation")
 	timeNames   = strings.Fields("time timestamp ts datetime times timems timeus timens timestamps timestampms timestampus timestampns " +
-		"timelocal timeiso8601 startutc edgestarttimestamp date")
+		"timelocal timeiso8601 startutc edgestarttimestamp optime relativeunix date")
 	sizeNames = strings.Fields("bytes size objectsize objsize sizebytes scbytes bodybytessent bytessent responsesize " +
 		"downstreamcontentsize edgeresponsebytes length contentlength")
 )
@@ -42,6 +43,9 @@ type columns struct {
 	key []int
 	// query completes the key, and date the time.
 	query, client, site, method, date, time, size int
+	// url is the part of the key that is one, repeats counts the requests that a
+	// row stands for, and rival is as in [chooser.rival].
+	url, repeats, rival int
 }
 
 // chooser finds the columns of a layout by their names and their first cells.
@@ -74,11 +78,21 @@ func chooseColumns(l *layout, s sample, column string) (c columns, err error) {
 	if slices.Contains(c.key, c.site) {
 		c.site = -1
 	}
-	if column != "" && len(c.key) == 1 || slices.Contains(c.key, c.query) {
+	if c.url = slices.IndexFunc(c.key, ch.holdsURL); c.url >= 0 {
+		c.url = c.key[c.url]
+	}
+	if column != "" && len(c.key) == 1 || slices.Contains(c.key, c.query) || c.url < 0 {
 		c.query = -1
+	}
+	if c.repeats, c.rival = ch.first([]string{"opcount"}), -1; column == "" { // CacheLib's traces have op_count
+		c.rival = ch.rival(c)
 	}
 	return c, nil
 }
+
+var urlName = regexp.MustCompile(`ur[il]|path|request$`)
+
+func (ch chooser) holdsURL(column int) bool { return urlName.MatchString(ch.columnName(column)) }
 
 // aside matches the members of a nested row that are about something else than the request.
 var aside = regexp.MustCompile(`(?i)(header|refer|cookie|upstream|log\.|agent|tls).*\.`)
@@ -111,43 +125,6 @@ func (ch chooser) best(names []string) int {
 	return append(slices.DeleteFunc(ch.candidates(names), ch.constant), ch.first(names))[0]
 }
 
-// minEvidence is how many rows it takes to tell what a column holds.
-const minEvidence = 20
-
-func (ch chooser) constant(column int) bool {
-	return len(ch.rows) >= minEvidence && !slices.ContainsFunc(ch.rows, func(row []string) bool { return row[column] != ch.rows[0][column] })
-}
-
-// serial reports whether a column never repeats a cell while another might be the key.
-func (ch chooser) serial(column int) bool {
-	seen := map[string]bool{}
-	for _, row := range ch.rows {
-		seen[row[column]] = true
-	}
-	others := len(ch.columns) - 1 - len(ch.candidates(slices.Concat(timeNames, sizeNames, clientNames, methodNames)))
-	return len(ch.rows) >= minEvidence && len(seen) == len(ch.rows) && others > 0
-}
-
-func (ch chooser) guessKey() ([]int, error) {
-	cause := "no column is named url, key, object or the like"
-	for _, name := range keyNames {
-		found := ch.named(name)
-		if slices.Contains(vagueNames, name) && len(found) > 0 {
-			label := ch.label(found[0])
-			if found = slices.DeleteFunc(found, func(i int) bool { return ch.constant(i) || ch.serial(i) }); len(found) == 0 {
-				cause = label + " is the same in all of the first rows or in none, so it may not be the key"
-			}
-		}
-		if len(found) == 1 {
-			return found, nil
-		} else if len(found) > 1 {
-			cause = fmt.Sprintf("two columns are named %s: %s and %s", name, ch.label(found[0]), ch.label(found[1]))
-			break
-		}
-	}
-	return nil, fmt.Errorf("%s; set --column to the name or number of the keys (the columns: %.300s)", cause, strings.Join(ch.columns, ", "))
-}
-
 func (ch chooser) givenKey(column string) ([]int, error) {
 	var key []int
 	for part := range strings.SplitSeq(column, "+") {
@@ -172,13 +149,23 @@ func (ch chooser) givenKey(column string) ([]int, error) {
 
 var requestLine = regexp.MustCompile(`^[A-Z]+ (\S+) HTTP/[\d.]+$`)
 
-func (c columns) keyOf(cells []string) string {
-	key := cells[c.key[0]]
-	if strings.Contains(key, " HTTP/") {
-		key = requestLine.ReplaceAllString(key, "$1")
+func withoutMethod(cell string) string {
+	if !strings.Contains(cell, " HTTP/") {
+		return cell
 	}
+	return requestLine.ReplaceAllString(cell, "$1")
+}
+
+// keyless reports whether a row leaves its URL or all of its key empty. A log writes "-" for that.
+func (c columns) keyless(cells []string, log bool) bool {
+	filled := func(i int) bool { return cells[i] != "" && (!log || cells[i] != "-") }
+	return c.url >= 0 && !filled(c.url) || !slices.ContainsFunc(c.key, filled)
+}
+
+func (c columns) keyOf(cells []string) string {
+	key := withoutMethod(cells[c.key[0]])
 	for _, more := range c.key[1:] {
-		key += "\x00" + cells[more]
+		key += "\x00" + withoutMethod(cells[more])
 	}
 	if query := strings.TrimPrefix(cell(cells, c.query), "?"); query != "" && query != "-" && !strings.Contains(key, "?") {
 		key += "?" + query
@@ -208,6 +195,9 @@ func (c columns) describe(l *layout) string {
 	text := ", with keys in " + strings.Join(labels, " and ")
 	if c.client >= 0 {
 		text += ", clients in " + l.label(c.client)
+	}
+	if c.repeats >= 0 {
+		text += ", and each row as often as " + l.label(c.repeats) + " says"
 	}
 	return text
 }

@@ -30,7 +30,7 @@ func findJSON(s sample, _ Options) (*layout, error) {
 	}
 	l.split = func(text string) ([]string, error) {
 		if !isObject(text) {
-			return nil, fmt.Errorf("%.80q is not a whole JSON object", text)
+			return nil, damagedRow{fmt.Errorf("%.80q is not a whole JSON object", text)}
 		}
 		row := make([]string, len(l.columns))
 		eachMember(gjson.Parse(text), "", maxDepth, func(name, value string) {

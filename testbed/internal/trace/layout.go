@@ -29,7 +29,7 @@ type layout struct {
 	what string
 	// columns name the cells that split returns. They are "" where the file gives no name.
 	columns []string
-	// split may answer with a passOver, [textfile.ErrOpenQuote] or errNewColumns.
+	// split may answer with a passOver, a damagedRow, [textfile.ErrOpenQuote] or errNewColumns.
 	split func(text string) ([]string, error)
 	// titles and headers count the lines before the first row.
 	titles, headers int

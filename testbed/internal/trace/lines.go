@@ -1,10 +1,13 @@
 package trace
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/zeebo/xxh3"
@@ -22,6 +25,8 @@ const (
 	maxLine      = 1 << 20
 	maxCellLines = 20
 	maxIdle      = 1_000_000
+	// maxRun bounds the requests that one row stands for.
+	maxRun = 1 << 20
 )
 
 // lines is the source of a text format.
@@ -33,13 +38,14 @@ type lines struct {
 	columns columns
 	clock   clock
 
-	// A row that is a run of blocks has left more requests, from block on.
+	// A row that repeats has left more requests, and so has a run of blocks, from block on.
 	current     row
 	block, left uint64
 
 	used, passed, lastUsed int
 	titles                 []string
 	tally                  tally
+	damage                 damage
 	site                   string
 	severalSites           bool
 }
@@ -116,7 +122,9 @@ func isContent(r rune) bool { return !strings.ContainsRune(" \t\u00a0,;|\"", r) 
 func (t *lines) next() (row, error) {
 	for t.left == 0 {
 		l, err := t.nextLine()
-		if err != nil {
+		if errors.Is(err, io.EOF) {
+			return row{}, cmp.Or(t.damage.check(t.options.Path, t.used), err)
+		} else if err != nil {
 			return row{}, err
 		}
 		if err = t.take(l.text); err == nil {
@@ -124,6 +132,12 @@ func (t *lines) next() (row, error) {
 		} else if reason, ok := errors.AsType[passOver](err); ok {
 			t.passed++
 			t.tally.add(string(reason))
+		} else if _, ok := errors.AsType[damagedRow](err); ok {
+			t.passed++
+			t.damage.add(l.number, err)
+			if err := t.damage.check(t.options.Path, t.used+damageGrace); err != nil {
+				return row{}, err
+			}
 		} else {
 			return row{}, textfile.ErrorAt(t.options.Path, l.number, err)
 		}
@@ -144,10 +158,10 @@ func (t *lines) take(text string) error {
 		return err
 	}
 	key := t.columns.keyOf(cells)
-	switch {
-	case t.layout.sparse && (key == "" || key == "-"):
+	switch keyless := t.columns.keyless(cells, t.layout.sparse); {
+	case keyless && t.layout.sparse:
 		return passOver("Rows without a key passed over")
-	case key == "":
+	case keyless:
 		return fmt.Errorf("the row has no key: %.80q", text)
 	case strings.Contains(key, "E+") && roundedNumber.MatchString(key):
 		return fmt.Errorf("the key %s is a number that a spreadsheet has rounded; export the column as text", key)
@@ -166,8 +180,18 @@ func (t *lines) take(text string) error {
 	}
 	if t.left = 1; t.layout.blocks != nil {
 		t.block, t.left, err = t.layout.blocks(cells)
+	} else if t.columns.repeats >= 0 {
+		t.left, err = parseRepeats(cells[t.columns.repeats])
 	}
 	return err
+}
+
+func parseRepeats(text string) (uint64, error) {
+	n, err := strconv.ParseUint(text, 10, 64)
+	if err != nil || n > maxRun {
+		return 0, fmt.Errorf("want a number of requests up to %d, not %.30q", maxRun, text)
+	}
+	return n, nil
 }
 
 var roundedNumber = regexp.MustCompile(`^\d([.,]\d{1,5})?E\+\d\d$`)
@@ -196,6 +220,9 @@ func (t *lines) remark(cells []string) {
 	if isWrite(cell(cells, t.columns.method)) {
 		t.tally.add("Rows that write or delete, which count as requests like the others")
 	}
+	if size := cell(cells, t.columns.size); t.options.Sizes && (size == "" || size == "-") {
+		t.tally.add("Rows without a size")
+	}
 	if site := cell(cells, t.columns.site); t.site == "" {
 		t.site = site
 	} else if site != "" && site != t.site {
@@ -218,7 +245,11 @@ func isWrite(method string) bool {
 
 func (t *lines) describe() description {
 	l, c := t.layout, t.columns
-	d := description{format: l.what + c.describe(l), used: t.used, passed: t.passed, remarks: append(t.titles, t.tally.remarks()...)}
+	d := description{format: l.what + c.describe(l), used: t.used, passed: t.passed}
+	d.remarks = slices.Concat(t.titles, t.tally.remarks(), t.damage.remarks())
+	if c.rival >= 0 {
+		d.remarks = append(d.remarks, fmt.Sprintf("The key, or a part of it, may also be in %s; --column settles it.", l.label(c.rival)))
+	}
 	if c.time >= 0 {
 		d.times = fmt.Sprintf("from %s, %s", l.label(c.time), t.clock.describe())
 	}

@@ -56,7 +56,7 @@ func (f serverLog) find(s sample, o Options) (*layout, error) {
 func (f serverLog) split(text string) ([]string, error) {
 	m := f.row.FindStringSubmatch(strings.TrimSpace(text))
 	if m == nil {
-		return nil, fmt.Errorf("%.80q is not a row of %s, such as `%s`", text, f.what, f.example)
+		return nil, damagedRow{fmt.Errorf("%.80q is not a row of %s, such as `%s`", text, f.what, f.example)}
 	}
 	return m[1:], nil
 }

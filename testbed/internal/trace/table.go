@@ -2,6 +2,7 @@ package trace
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -132,11 +133,18 @@ func trimEmpty(row []string) []string {
 // separators are tried in this order. A space stands for any run of blanks.
 const separators = "\t;,| "
 
+// numbersBetweenColons is a row of MovieLens. Other lines with colons are keys.
+var numbersBetweenColons = regexp.MustCompile(`^\d+(::[\d.]+){2,}$`)
+
 // commonSeparator returns the separator that splits most lines into the same
 // number of cells, and that number; or 0 and 1.
 func commonSeparator(s sample) (rune, int) {
 	s = s[:min(len(s), 100)]
-	for _, separator := range separators {
+	tried := separators
+	if s.share(numbersBetweenColons.MatchString) > 0.5 {
+		tried = ":"
+	}
+	for _, separator := range tried {
 		widths := map[int]int{}
 		for _, l := range s {
 			row, _ := textfile.Cells(l.text, separator)

@@ -92,11 +92,8 @@ type Reader struct {
 	elapsed time.Duration
 }
 
-// Open finds the format of a trace. The caller closes the Reader.
+// Open finds the format of a trace, which may be a pipe unless times are asked for. The caller closes the Reader.
 func Open(o Options) (*Reader, error) {
-	if info, err := os.Stat(o.Path); err == nil && !info.Mode().IsRegular() {
-		return nil, fmt.Errorf("%s: a trace is read once for each run, so it must be a regular file", o.Path)
-	}
 	o.Format, o.TimeFormat = strings.ToLower(o.Format), strings.ToLower(o.TimeFormat)
 	if o.Format != "" && !slices.Contains(Formats(), o.Format) {
 		return nil, suggest.Unknown("format", o.Format, Formats())

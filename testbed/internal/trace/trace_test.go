@@ -170,6 +170,7 @@ func TestFilesAsPeopleSaveThemGiveTheSameKeys(t *testing.T) {
 		"time,thing\n1,/a\n2,/é\n3,/a\n":                                                          "2",
 		"when,thing\n1,/a\n2,/é\n3,/a\n":                                                          "2",
 		`{"a":{"b":"/a"}}` + "\n" + `{"a":{"b":"/\u00e9"}}` + "\n{}\n" + `{"c":1,"a":{"b":"/a"}}`: "a.b",
+		"#path\thttp\n#fields\tts\turi\n#types\ttime\tstring\n1\t/a\n2\t/é\n3\t-\n4\t/a\n":        "",
 		"#Fields: cs-uri-stem x\n/a 1\n#Date: 1\n#Fields: x y cs-uri-stem\n1 2 /é\n1 2 /a\n":      "",
 		"The log of July\n" + `h - - [1] "get /a" 200 -` + "\n" + `h - - [1] "-" 408 -` + "\n" + `h - a b [1] "/é HTTP/1.0" 200 1` + "\n" + `h - - [1] "GET /a" - 1`: "",
 	} {
@@ -178,12 +179,13 @@ func TestFilesAsPeopleSaveThemGiveTheSameKeys(t *testing.T) {
 }
 
 func TestKeysStayAsTheyAreWritten(t *testing.T) {
-	for _, keys := range [][]string{{"/name", "/a", "/b"}, {"a", "name", "id"}, {"#tag", "b", "c"}, {"007", "7"}, {"/a,b", "/c", "/d"}} {
+	for _, keys := range [][]string{{"/name", "/a", "/b"}, {"a", "name", "id"}, {"#tag", "b", "c"}, {"007", "7"}, {"a::b::1", "a::b::2"}, {"/a,b", "/c", "/d"}} {
 		wantKeys(t, strings.Join(keys, "\n"), Options{}, keys...)
 	}
 	wantKeys(t, "my page\nb\nyour page\n", Options{Format: "Keys"}, "my page", "b", "your page")
 	wantKeys(t, `{"key":9007199254740993}`+"\n"+`{"key":9007199254740992}`, Options{}, "9007199254740993", "9007199254740992")
 	wantKeys(t, "/\x81\n/\x8d\n", Options{}, "/\u0081", "/\u008d")
+	wantKeys(t, "1::7::5::978300760\n1::8::3.5::978302109\n", Options{Column: "2"}, "7", "8")
 	wantKeys(t, "a,1,x\nb,1,y\n", Options{Column: "1+2"}, "a\x001", "b\x001")
 }
 
@@ -197,6 +199,41 @@ func TestARowOfARCIsARunOfBlocks(t *testing.T) {
 		scan, keys = append(scan, fmt.Sprint(block+1, " 1 0 0")), append(keys, fmt.Sprint(block+1))
 	}
 	wantKeys(t, strings.Join(scan, "\n"), Options{}, keys...)
+}
+
+func TestARowOfCacheLibCountsAsOftenAsItSays(t *testing.T) {
+	notes := wantKeys(t, "key,op,size,op_count,key_size\n7,GET,9,3,2\n8,GET,9,1,2\n7,GET,9,2,2\n", Options{}, "7", "7", "7", "8", "7", "7")
+	if !strings.Contains(notes, "each row as often as column 4 (op_count) says. Rows used: 3") {
+		t.Error(notes)
+	}
+}
+
+func TestAQueryCompletesAURLAndNoOtherKey(t *testing.T) {
+	wantKeys(t, `{"path":"/a","query":"n=1"}`+"\n"+`{"path":"/a","query":""}`, Options{}, "/a?n=1", "/a")
+	wantKeys(t, "key,query\na,cats\na,dogs\n", Options{}, "a", "a")
+}
+
+func TestARowWithoutAURLIsNoRequestThoughTheKeyIsJoined(t *testing.T) {
+	const log = `{"host":"h","request":"GET /a HTTP/2.0"}` + "\n" + `{"msg":"up"}` + "\n" + `{"host":"h","request":"-"}` + "\n" + `{"request":"/a"}`
+	wantKeys(t, log, Options{Column: "host+request"}, "h\x00/a", "\x00/a")
+}
+
+func TestALongLogMayHaveAFewDamagedRows(t *testing.T) {
+	for head, row := range map[string]string{
+		"":                    `h - - [01/Jul/1995:00:00:01 -0400] "GET /a HTTP/1.0" 200 5` + "\n",
+		"\n":                  `{"url":"/a"}` + "\n",
+		"#Fields: a cs-uri\n": "123456789 /a\n",
+	} {
+		half, cut := strings.Repeat(row, rowsPerDamage/2), row[:9]+"\n"
+		line := strings.Count(head+half, "\n") + 1
+		notes := wantKeys(t, head+half+cut+half, Options{}, slices.Repeat([]string{"/a"}, rowsPerDamage)...)
+		if want := fmt.Sprintf("Damaged rows passed over: 1, the first in line %d.", line); !strings.Contains(notes, want) {
+			t.Errorf("got %s, want %s", notes, want)
+		}
+		if _, _, err := read(t, head+half+cut+half+cut, Options{}); err == nil || !strings.Contains(err.Error(), fmt.Sprintf("f:%d: ", line)) {
+			t.Errorf("%q: two damaged rows gave %v", row, err)
+		}
+	}
 }
 
 func TestNotesAccountForEveryLine(t *testing.T) {
@@ -214,6 +251,13 @@ Repeats of the header passed over: 1.`
 	}
 }
 
+func TestSizesMayBeGroupedOrMissing(t *testing.T) {
+	got, notes, err := read(t, "url;bytes\n/a;1\u00a0500\n/b;\n", Options{Sizes: true})
+	if err != nil || got[0].Size != 1500 || got[1].Size != 0 || !strings.Contains(notes, "Rows without a size: 1.") {
+		t.Errorf("got %v, %s, %v", got, notes, err)
+	}
+}
+
 func TestDoubtfulKeysGetANote(t *testing.T) {
 	for content, want := range map[string]string{
 		written("", "{n}"):                                     "No key comes twice in the first 300 requests",
@@ -221,6 +265,8 @@ func TestDoubtfulKeysGetANote(t *testing.T) {
 		written("", "/{key}") + "Total: 300\n":                 "do not look like one key, each taken whole for one: 1.",
 		written("", `{"host":"{client}","url":"/{key}"}`):      "--column 'host+url' keeps them apart",
 		written("", `{"url":"/{key}"}`) + `{"msg":"stopping"}`: "Rows without a key passed over: 1.",
+		written("name,video\n", "{client},{key}"):              "may also be in column 2 (video)",
+		written("file,offset\n", "{size},{key}"):               "may also be in column 2 (offset)",
 		"product\n7\n8\n7\n":                                   `"product", is taken for a title`,
 	} {
 		if _, notes, err := read(t, content, Options{}); err != nil || !strings.Contains(notes, want) {
@@ -235,6 +281,8 @@ func TestWhatWouldBeAGuessIsRefusedWithItsFlag(t *testing.T) {
 		written("", "{unix} {client} {key}"):                          "--column",
 		written("", "{unix} {client} 512 {key}"):                      "--column",
 		written("", "{unix} {n} {key}"):                               "--column",
+		written("", "{n}::{key}::5::{unix}"):                          "--column",
+		written(`{"url":"http://h"}`+"\n", `{"path":"/{key}"}`):       "few of the first rows have url",
 		written("", "l 0x{key} 1"):                                    "--column",
 		written("", "{n},video,{key}"):                                "--column",
 		written("id,thing\n", "{n},{key}"):                            "column 1 (id) is the same in all of the first rows or in none",
@@ -274,6 +322,8 @@ func TestBrokenTracesNameLineAndCause(t *testing.T) {
 		{table + "Total,,,5100\n", Options{}, "f:3: the row has no key"},
 		{table + "1,h,\"/a,5\n1,h,/a,5\n", Options{}, "f:3: a quotation mark is never closed"},
 		{table + "1,h,1.23457E+11,5\n", Options{}, "f:3: the key 1.23457E+11 is a number that a spreadsheet has rounded"},
+		{"x,k,1,5,7,get,0\n1,k,1,5,7,get,0\n2,k,1,5,7,get,0\n", Options{}, "f:1: "},
+		{"key,op_count\na,many\n", Options{}, "f:2: want a number of requests"},
 		{table, Options{Column: "ulr"}, `did you mean "url"`},
 		{table, Options{Column: "7"}, "f:1: there is no column 7"},
 		{table, Options{Format: "w3c"}, "does not start a trace of the format w3c"},

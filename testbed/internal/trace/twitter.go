@@ -15,7 +15,10 @@ func findTwitter(s sample, o Options) (*layout, error) {
 		split := func(text string) ([]string, error) { return splitTwitter(text, separator) }
 		isRow := func(text string) bool { _, err := split(text); return err == nil }
 		if s.share(isRow) > 0.5 {
-			start := s.start(func(text string) bool { return isRow(text) || isDigits(text[:1]) })
+			// A damaged row must not pass for a title.
+			start := s.start(func(text string) bool {
+				return isRow(text) || isDigits(text[:1]) || strings.Contains(text, string(separator)+"get"+string(separator))
+			})
 			columns := []string{"time", "key", "key size", "size", "client", "operation", "TTL"}
 			return &layout{what: "a Twitter cache trace", columns: columns, split: split, titles: max(start, 0), numbered: true}, nil
 		}

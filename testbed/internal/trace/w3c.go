@@ -2,13 +2,14 @@ package trace
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/input/textfile"
 )
 
-// findW3C reads the W3C's Extended Log File Format, as IIS and CloudFront write
+// findW3C reads the W3C's Extended Log File Format, as IIS, CloudFront and Zeek write
 // it. A line that starts with # is a directive, and the latest #Fields names the columns.
 func findW3C(s sample, _ Options) (*layout, error) {
 	start := s.start(func(text string) bool { return w3cFields(text) != nil })
@@ -29,7 +30,7 @@ func findW3C(s sample, _ Options) (*layout, error) {
 			row, _ = textfile.Cells(text, ' ')
 		}
 		if len(row) != len(l.columns) {
-			return nil, fmt.Errorf("the row has %d columns and #Fields names %d: %.80q", len(row), len(l.columns), text)
+			return nil, damagedRow{fmt.Errorf("the row has %d columns and #Fields names %d: %.80q", len(row), len(l.columns), text)}
 		}
 		return row, nil
 	}
@@ -43,9 +44,12 @@ func w3cFields(text string) []string {
 	if !isDirective(text) {
 		return nil
 	}
-	directive, names, _ := strings.Cut(text, ":")
-	if columnName(directive) != "fields" || strings.TrimSpace(names) == "" || strings.Contains(names, ",") {
+	m := fieldsDirective.FindStringSubmatch(text)
+	if m == nil {
 		return nil
 	}
-	return strings.Fields(names)
+	return strings.Fields(m[1])
 }
+
+// fieldsDirective has a tab for its colon in Zeek's logs.
+var fieldsDirective = regexp.MustCompile(`(?i)^\s*#\s*fields *[:\t]\s*([^,\s][^,]*)$`)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -28,6 +29,9 @@ type Summary struct {
 func Inspect(spec *Spec) (Summary, error) {
 	if err := spec.Validate(); err != nil || spec.Trace == "" {
 		return Summary{}, err
+	}
+	if info, err := os.Stat(spec.Trace); err == nil && !info.Mode().IsRegular() {
+		return Summary{}, fmt.Errorf("%s: a trace is read once for each run, so it must be a regular file", spec.Trace)
 	}
 	requests, sizes, largest := 0, map[uint64]int64{}, map[uint64]int64{}
 	notes, err := trace.Scan(spec.traceOptions(), func(row trace.Record) error {
