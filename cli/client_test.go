@@ -121,7 +121,9 @@ func TestAFileIsPutFetchedListedAndErased(t *testing.T) {
 	if u.must(err); string(copied) != content || u.sees("get /film") != content {
 		t.Error("the content differs")
 	}
-	u.sees("cs list /film/v=3 --limit 2", `^NAME.*\n/film/v=3/seg=0 .* memory +cost, popularity .*, 1 hop from the next copy\n.*seg=1 .*\n$`)
+	u.sees("cs list", `^NAME +SEGMENTS +BYTES +TIER\n/film/32=metadata/.* 1 .*\n/film/v=3 +300 +\d+ +memory\n$`)
+	u.sees("cs list --limit 1", `^NAME.*\n/film/32=metadata/.*\n$`)
+	u.sees("cs list /film/v=3 --packets --limit 2", `^NAME.*\n/film/v=3/seg=0 .* memory +cost, popularity .*, 1 hop from the next copy\n.*seg=1 .*\n$`)
 	var list []control.Cached
 	var report control.Report
 	u.must(errors.Join(json.Unmarshal([]byte(u.sees("cs list --json")), &list), json.Unmarshal([]byte(u.sees("status --json")), &report)))
