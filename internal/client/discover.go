@@ -22,33 +22,65 @@ type discovery struct {
 	stale  bool
 }
 
-// discover asks for fresh metadata, then for any fresh packet of the object, as
-// not every producer has metadata. It settles for what caches hold only after that.
+func (d discovery) isPlain() bool { return d.sample != nil && d.sample.Name.Equal(d.name) }
+
+// discover takes the producer's word for the latest version. Failing that, it settles for the newest that caches hold.
 func (c *Client) discover(ctx context.Context, name ndn.Name, o FetchOptions) (discovery, error) {
 	if name.At(-1).Type == ndn.Version {
 		return discovery{name: name}, nil
 	}
-	var failure error
-	for _, round := range []struct {
-		fresh    bool
-		lifetime time.Duration
-	}{{true, time.Second}, {true, 2 * time.Second}, {false, time.Second}} {
-		for _, asked := range []ndn.Name{metadataName(name), name} {
-			reply, err := c.Express(ctx, ndn.Interest{Name: asked, CanBePrefix: true, MustBeFresh: round.fresh, Lifetime: round.lifetime})
-			if _, nacked := errors.AsType[NackError](err); nacked || errors.Is(err, ErrTimeout) {
-				failure = err
-				continue
-			} else if err != nil {
-				return discovery{}, err
-			}
-			found, err := identify(name, reply, o)
-			if found.stale = !round.fresh; err == nil || errors.Is(err, errRejected) {
-				return found, err
-			}
+	var found []discovery
+	questions := []ndn.Name{metadataName(name), name}
+	fresh, failure := c.askForFresh(ctx, name, o)
+	switch {
+	case failure == nil && (fresh.sample == nil || fresh.name.Equal(name)), isFinal(ctx, failure):
+		return fresh, failure
+	case failure == nil: // A cache answers a prefix with its oldest version, which may still be fresh.
+		found, questions = append(found, fresh), questions[:1]
+	}
+	for _, asked := range questions {
+		if d, err := c.ask(ctx, name, ndn.Interest{Name: asked, Lifetime: time.Second}, o); err == nil {
+			found = append(found, d)
+		} else {
 			failure = err
 		}
 	}
-	return discovery{}, fmt.Errorf("%s: %w", name, failure)
+	if newest, ok := c.newestWhole(ctx, name, found, o); ok {
+		return newest, nil
+	}
+	return discovery{}, failure
+}
+
+// askForFresh asks for metadata, then for any packet of the object, as not every producer has metadata.
+func (c *Client) askForFresh(ctx context.Context, name ndn.Name, o FetchOptions) (found discovery, err error) {
+	for _, lifetime := range []time.Duration{time.Second, 2 * time.Second} {
+		for _, asked := range []ndn.Name{metadataName(name), name} {
+			found, err = c.ask(ctx, name, ndn.Interest{Name: asked, MustBeFresh: true, Lifetime: lifetime}, o)
+			if err == nil || isFinal(ctx, err) {
+				return found, err
+			}
+		}
+	}
+	return found, err
+}
+
+// isFinal reports whether it is of no use to ask again after an error.
+func isFinal(ctx context.Context, err error) bool {
+	return err != nil && ctx.Err() != nil || errors.Is(err, errRejected) || errors.Is(err, ErrClosed)
+}
+
+// ask sends an Interest for a prefix, and identifies the answer.
+func (c *Client) ask(ctx context.Context, name ndn.Name, i ndn.Interest, o FetchOptions) (found discovery, err error) {
+	i.CanBePrefix = true
+	reply, err := c.Express(ctx, i)
+	if err == nil {
+		found, err = identify(name, reply, o)
+	}
+	if err != nil && !isFinal(ctx, err) {
+		err = fmt.Errorf("%s: %w", name, err)
+	}
+	found.stale = !i.MustBeFresh
+	return found, err
 }
 
 // identify finds the object that a packet under its name belongs to.

@@ -66,7 +66,7 @@ func (c *Client) Fetch(ctx context.Context, name ndn.Name, w io.Writer, o FetchO
 	if err != nil {
 		return Fetched{}, err
 	}
-	if found.sample != nil && found.sample.Name.Equal(found.name) {
+	if found.isPlain() {
 		n, err := w.Write(found.sample.Content)
 		return Fetched{Name: found.name, Stale: found.stale, Bytes: int64(n), Segments: 1, Total: 1}, err
 	}

@@ -205,6 +205,17 @@ func TestCanBePrefixFindsTheFirstAcceptableName(t *testing.T) {
 	})
 }
 
+func TestOfStaleMetadataTheLastAnswers(t *testing.T) {
+	eachWorkerCount(t, func(_ *testing.T, r *rig) {
+		for n := range 20 {
+			r.fetch(fmt.Sprint("/p/file/32=metadata/v=", 250+n*7%20), 0)
+		}
+		r.fetch("/p/file/v=1", 0)
+		r.A.ask("/p/file/32=metadata", canBePrefix)
+		r.A.expect("D /p/file/32=metadata/v=269")
+	})
+}
+
 func TestListingPagesInCanonicalOrder(t *testing.T) {
 	eachWorkerCount(t, func(t *testing.T, r *rig) {
 		for _, name := range strings.Fields("/p/z /p/a/3 /p/a/1 /p/a /p/a/2 /p/0") {

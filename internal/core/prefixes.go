@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core/pit"
+	"github.com/ndnd-cached/ndnd-cached/internal/core/store"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/policy"
 )
@@ -133,7 +134,7 @@ func (w *Worker) searchOtherWorkers(p *packet, slot policy.Slot) bool {
 // Interest on to the holder of the best, which answers it.
 func (w *Worker) onSearchVisit(p *packet, best ndn.Name) {
 	slot := w.store.Find(&p.interest, policy.Key(p.hash), w.now)
-	if slot != policy.NoSlot && (len(best) == 0 || bytes.Compare(w.store.Name(slot), best) < 0) {
+	if slot != policy.NoSlot && (len(best) == 0 || beats(&p.interest, w.store.Name(slot), best)) {
 		best, p.holder = w.store.Name(slot), uint8(w.id)
 	}
 	switch holder := int(p.holder); {
@@ -145,4 +146,12 @@ func (w *Worker) onSearchVisit(p *packet, best ndn.Name) {
 	default:
 		w.goHome(p, nil)
 	}
+}
+
+// beats reports whether one store would answer an Interest with a name rather than with another.
+func beats(i *ndn.Interest, name, other ndn.Name) bool {
+	if store.WantsLast(i) {
+		name, other = other, name
+	}
+	return bytes.Compare(name, other) < 0
 }

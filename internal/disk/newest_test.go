@@ -2,6 +2,7 @@ package disk
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 	"testing"
 	"time"
@@ -100,5 +101,19 @@ func TestASearchFindsTheCopyThatIsNotWrittenYet(t *testing.T) {
 	r.offerTo(r.tier, newer.wire(0))
 	if !bytes.Equal(r.find(ndn.Interest{Name: name("/p"), CanBePrefix: true}), newer.wire(0)) {
 		t.Error("want the newer packet")
+	}
+}
+
+func TestOfStaleMetadataTheLastAnswersFromAnyDisk(t *testing.T) {
+	r, _ := newFaultyRig(t, 3)
+	metadata := func(version int) object { return object{uri: fmt.Sprint("/doc/32=metadata/v=", version), segments: 1} }
+	for version := range 300 {
+		r.offer(metadata(version))
+	}
+	r.restart()
+	for prefix, version := range map[string]int{"/doc/32=metadata": 299, "/doc": 0} {
+		if !bytes.Equal(r.find(ndn.Interest{Name: name(prefix), CanBePrefix: true}), metadata(version).wire(0)) {
+			t.Errorf("%s: want version %d", prefix, version)
+		}
 	}
 }

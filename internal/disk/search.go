@@ -1,7 +1,11 @@
 package disk
 
 import (
+	"bytes"
+	"slices"
+
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
+	"github.com/ndnd-cached/ndnd-cached/internal/core/store"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/index"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
@@ -17,6 +21,7 @@ const (
 type search struct {
 	prefix      ndn.Name
 	mustBeFresh bool
+	wantsLast   bool
 	ticket      core.Ticket
 }
 
@@ -30,7 +35,7 @@ func (s *Store) requestSearch(i *ndn.Interest, a chunk.Address, ticket core.Tick
 		return false
 	}
 	select {
-	case d.searches <- search{i.Name.Clone(), i.MustBeFresh, ticket}:
+	case d.searches <- search{i.Name.Clone(), i.MustBeFresh, store.WantsLast(i), ticket}:
 		return true
 	default:
 		return false
@@ -42,15 +47,19 @@ func (d *device) serveSearch(q search) {
 	if d.tryChunk(q, a, chunk.Only(place)) {
 		return
 	}
+	var candidates []selection
 	for _, holder := range d.store.devices {
-		var candidates []selection
-		if v := holder.holding(d.store.keys.prefix(q.prefix)); v == nil || !holder.consult(d, func() { candidates = v.candidates(q) }) {
-			continue
+		var own []selection
+		if v := holder.holding(d.store.keys.prefix(q.prefix)); v != nil && holder.consult(d, func() { own = v.candidates(q) }) {
+			candidates = append(candidates, own...)
 		}
-		for _, c := range candidates {
-			if a, _ := chunk.Locate(c.name); d.tryChunk(q, a, c.places) {
-				return
-			}
+	}
+	if slices.SortFunc(candidates, func(a, b selection) int { return bytes.Compare(a.name, b.name) }); q.wantsLast {
+		slices.Reverse(candidates)
+	}
+	for _, c := range candidates {
+		if a, _ := chunk.Locate(c.name); d.tryChunk(q, a, c.places) {
+			return
 		}
 	}
 	d.reply(q, a, chunk.Packet{})
@@ -109,7 +118,7 @@ type selection struct {
 	places chunk.Set
 }
 
-// candidates returns the first few chunks that may hold an answer.
+// candidates returns the first few chunks, or the last, that may hold an answer.
 func (v *volume) candidates(q search) (found []selection) {
 	now, seen := v.config.Now(), 0
 	v.report(v.index.Scan(q.prefix, nil, func(name ndn.Name, e index.Entry) bool {
@@ -117,7 +126,8 @@ func (v *volume) candidates(q search) (found []selection) {
 			found = append(found, selection{name.Clone(), places})
 		}
 		seen++
-		return len(found) < maxSearchReads && seen < maxSearchEntries
+		found = found[max(len(found)-maxSearchReads, 0):]
+		return (len(found) < maxSearchReads || q.wantsLast) && seen < maxSearchEntries
 	}))
 	return found
 }

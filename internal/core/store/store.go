@@ -101,8 +101,8 @@ func (s *Store) Packet(slot policy.Slot) Packet {
 }
 
 // Find returns the packet that answers an Interest: the newest of exactly its
-// name, else with CanBePrefix the first in canonical order. key is the hash of
-// the name without its implicit digest.
+// name, else with CanBePrefix the first in canonical order, unless it [WantsLast].
+// key is the hash of the name without its implicit digest.
 func (s *Store) Find(i *ndn.Interest, key policy.Key, now time.Duration) policy.Slot {
 	name, digest := i.Name, []byte(nil)
 	if i.ByDigest {
@@ -126,8 +126,20 @@ func (s *Store) Find(i *ndn.Interest, key policy.Key, now time.Duration) policy.
 		return found
 	case i.MustBeFresh:
 		return policy.Slot(s.byName.FirstFresh(i.Name, now))
+	case WantsLast(i):
+		return policy.Slot(s.byName.Last(i.Name))
 	}
 	return policy.Slot(s.byName.First(i.Name))
+}
+
+// WantsLast reports whether an Interest with CanBePrefix asks for an object's metadata,
+// however stale. That is how to learn from a cache of the newest version, which sorts last.
+func WantsLast(i *ndn.Interest) bool {
+	if i.MustBeFresh || !bytes.HasSuffix(i.Name, []byte("metadata")) {
+		return false
+	}
+	last := i.Name.At(-1)
+	return last.Type == ndn.Keyword && string(last.Value) == "metadata"
 }
 
 func (s *Store) older(a, b policy.Slot) bool { return int32(s.at(a).serial-s.at(b).serial) < 0 }

@@ -194,6 +194,15 @@ func (t *Tree) First(prefix ndn.Name) uint32 {
 	return 0
 }
 
+// Last returns the last item under prefix, or 0.
+func (t *Tree) Last(prefix ndn.Name) uint32 {
+	r := t.under(prefix)
+	for r != 0 && !r.isLeaf() {
+		r = t.at(r).child[1]
+	}
+	return r.item()
+}
+
 // Next returns the item that follows item in canonical order, or 0.
 func (t *Tree) Next(item uint32) uint32 { return t.next(ref(item) | leafBit) }
 
