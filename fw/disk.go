@@ -25,7 +25,7 @@ func (f *Forwarder) startDisk() (err error) {
 	}
 	d.engine = f.engine
 	d.store, err = disk.Open(disk.Config{
-		Dirs: c.Dirs, Size: int64(c.Size), DeletionRatio: c.DeletionRatio, TouchEvery: c.TouchEvery,
+		Dirs: c.Dirs, Size: int64(c.Size), DeletionRatio: c.DeletionRatio, TouchEvery: c.TouchEvery, Policy: c.Policy,
 		Memory: int64(c.Memory), Backlog: int64(c.Backlog),
 		Keep: disk.Keep{
 			Include: c.Include, Exclude: c.Exclude, MinFreshness: time.Duration(c.MinFreshness),

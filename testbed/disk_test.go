@@ -53,6 +53,7 @@ func TestBadDiskKeysAreLocated(t *testing.T) {
 		"size = \"1GB\"\ndeletion_ratio = 25":  ":3: disk.deletion_ratio: 25 is out of range",
 		"size = \"1GB\"\nfill = true":          ":3: disk.fill: this needs a workload preset",
 		"size = \"1GB\"\nwhole_objects = true": ":3: disk.whole_objects: this needs a workload whose objects have sizes",
+		"size = \"1GB\"\npolicy = \"lru\"":     `:3: disk.policy: "lru" is no policy for a disk`,
 		"deletion_ratio = 0.5":                 ":2: disk.deletion_ratio: this needs a disk size",
 	} {
 		path := filepath.Join(t.TempDir(), "disk.toml")

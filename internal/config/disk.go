@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -25,6 +26,8 @@ type Disk struct {
 	Size          tomlfile.Size `toml:"size"`
 	DeletionRatio float64       `toml:"deletion_ratio"`
 	TouchEvery    int           `toml:"touch_every"`
+	// Policy decides what is written and kept.
+	Policy string `toml:"policy"`
 	// Memory holds chunks that were read or written lately, Backlog those that wait to be written.
 	Memory  tomlfile.Size `toml:"memory"`
 	Backlog tomlfile.Size `toml:"backlog"`
@@ -40,7 +43,7 @@ type Disk struct {
 }
 
 func defaultDisk() Disk {
-	return Disk{Size: 2e9, DeletionRatio: deletequeue.DefaultRatio, Memory: 64e6, Backlog: 256e6}
+	return Disk{Size: 2e9, DeletionRatio: deletequeue.DefaultRatio, Policy: deletequeue.ByQueue, Memory: 64e6, Backlog: 256e6}
 }
 
 func (d *Disk) check(c *checker) {
@@ -61,6 +64,7 @@ func (d *Disk) check(c *checker) {
 	atLeast(c, "disk.memory", d.Memory, minDiskBuffer)
 	atLeast(c, "disk.backlog", d.Backlog, minDiskBuffer)
 	c.check("disk.deletion_ratio", deletequeue.CheckRatio(d.DeletionRatio))
+	c.check("disk.policy", deletequeue.CheckPolicy(cmp.Or(d.Policy, deletequeue.ByQueue)))
 	if d.TouchEvery < 0 {
 		c.check("disk.touch_every", errors.New("must be 0, for the first segment only, or more"))
 	}

@@ -22,8 +22,8 @@ type offer struct {
 	address chunk.Address
 	key     uint64
 	// whole holds all the places of the chunk, as far as the packet tells.
-	whole   chunk.Set
-	endless bool
+	whole chunk.Set
+	extent
 	// device is nil if it is not to be kept.
 	device *device
 	now    core.Time
@@ -74,7 +74,7 @@ func (m *memory) add(o *offer) {
 		m.assembling.push(p)
 	}
 	before := p.bytes
-	o.Wire, p.endless = m.pool.keep(p, o.Wire), o.endless
+	o.Wire, p.extent = m.pool.keep(p, o.Wire), o.extent
 	p.add(o.Packet)
 	m.assembling.bytes += p.bytes - before
 

@@ -33,7 +33,6 @@ func (d *device) attach() {
 	if err == nil {
 		d.loading.Store(true)
 		v, err = openVolume(d, dir)
-		d.pulse.beat()
 		d.loading.Store(false)
 	}
 	if err != nil {

@@ -109,6 +109,22 @@ func TestAnObjectLargerThanTheDiskLeavesMostOthersInPlace(t *testing.T) {
 	}
 }
 
+func TestAnObjectThatNoDeletionWouldSpareFlushesNoOthers(t *testing.T) {
+	r, large := newRig(t, sized(4e6)), object{uri: "/large", segments: 420, size: 8000}
+	r.offer(large)
+	r.settle()
+	r.wantWhole(large)
+	must(t, r.erase("/large"))
+	for i := range 50 {
+		r.offer(numbered(i, 5, 8000))
+	}
+	r.settle()
+	r.offer(large)
+	if r.settle(); r.listed("/p") != 250 {
+		t.Errorf("%d of 250 packets are left", r.listed("/p"))
+	}
+}
+
 func TestADiskThatIsAbsentOrReadOnlyAtTheStartIsTakenUp(t *testing.T) {
 	for _, f := range []fault{absent, readOnly} {
 		for _, isNew := range []bool{false, true} {
@@ -218,4 +234,27 @@ func TestADiskThatHangsStallsNeitherTheOthersNorTheStop(t *testing.T) {
 		h.heal()
 		<-hung.ended
 	}
+}
+
+func TestADiskThatHangsWhileItLoadsIsPassedOverAndLaterTakenUp(t *testing.T) {
+	t.Parallel()
+	r, h := newFaultyRig(t, 2)
+	r.offer(family("/old", 10)...)
+	r.stop()
+	h.set(1, frozen, 0)
+	var err error
+	r.Store, err = Open(r.config)
+	must(t, err)
+	r.tier = r.NewTier()
+	r.await("the status to tell", func() bool {
+		r.devices[1].feel()
+		s := r.Stats()
+		return s[0].State == Working && s[1].Problem == errHung.Error()
+	})
+	if r.offer(family("/new", 10)...); r.listed("/new") != 26 {
+		t.Errorf("%d of 26 new packets are stored", r.listed("/new"))
+	}
+	h.heal()
+	r.await("the disk to load", func() bool { r.devices[1].feel(); return r.Stats()[1].State == Working })
+	r.wantWhole(family("/old", 10)...)
 }

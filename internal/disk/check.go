@@ -8,6 +8,7 @@ import (
 	"syscall"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/deletequeue"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/files"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/index"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
@@ -48,8 +49,8 @@ func Check(ctx context.Context, path string) (Report, error) {
 		return Report{}, &refusal{path, "holds no cache"}
 	}
 	report := Report{Format: cmp.Or(dir.format, formatVersion), Ledger: dir.ledgerFault}
-	_, report.Order = loadOrder(dir)
-	x, err := index.Open(dir.Dir, indexFile, true)
+	report.Order = loadOrder(dir, deletequeue.New())
+	x, err := index.Open(dir.Dir, indexFile, true, func() {})
 	if err == nil {
 		defer x.Close()
 		err = report.checkChunks(ctx, dir, x)

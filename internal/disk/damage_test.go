@@ -136,10 +136,12 @@ func TestDirectoriesOfOthersAreRefusedUntouched(t *testing.T) {
 		}
 		return dir
 	}
+	busy := newRig(t)
+	busy.settle()
 	for dir, want := range map[string]string{
-		newRig(t).dir():                                   "in use",
-		holding("format-3.ndnc", "a.new"):                 "newer format 3",
-		holding("thesis.tex"):                             `"thesis.tex"`,
+		busy.dir():                        "in use",
+		holding("format-3.ndnc", "a.new"): "newer format 3",
+		holding("thesis.tex"):             `"thesis.tex"`,
 		holding(markerName(formatVersion), "slab-1.ndnc"): `"slab-1.ndnc"`,
 		filepath.Join(holding("file"), "file"):            "is a file",
 	} {
@@ -174,7 +176,7 @@ func TestTheStoredDirectoryOfFormat1OpensWholeAfterAKillAtAnyPoint(t *testing.T)
 			r.start()
 			r.stop()
 			if killed = h.revive(); changes%2 == 1 {
-				h.cutPower(rand.New(rand.NewPCG(uint64(changes), 0)))
+				h.cutPower(rand.New(rand.NewPCG(uint64(changes), 0)), float64(changes%3)/3)
 			}
 
 			r.start()
@@ -188,6 +190,25 @@ func TestTheStoredDirectoryOfFormat1OpensWholeAfterAKillAtAnyPoint(t *testing.T)
 			r.loseIndex()
 			r.wantGone(plain)
 			r.stop()
+		}
+	}
+}
+
+func TestTheStoredDirectoryOfFormat2OpensWhole(t *testing.T) {
+	file := object{uri: "/fixture/file/v=1", segments: 130, size: 20, freshness: time.Hour}
+	for _, lost := range []string{"", indexFile, ledgerFile} {
+		r, contents := newRig(t), contentsOf(t, "testdata/format-2")
+		r.stop()
+		delete(contents, lost)
+		restore(t, r.dir(), contents)
+		if report, err := Check(t.Context(), r.dir()); err != nil || report.Format != 2 || lost == "" && (!report.Sound() || report.Packets != 131) {
+			t.Errorf("Check = %+v, %v", report, err)
+		}
+		r.start()
+		r.wantWhole(file, object{uri: "/fixture/plain", size: 100})
+		r.wantGone(object{uri: "/fixture/erased", size: 10})
+		if lost != ledgerFile && !r.ledger().Voids(name("/fixture/erased"), 1) {
+			t.Error("the ledger was not read")
 		}
 	}
 }

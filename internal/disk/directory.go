@@ -49,8 +49,8 @@ type directory struct {
 	ledger      *ledger.Ledger
 	ledgerFault error
 	ledgerBytes int64
-	// heard is the serial up to which the index is known to have seen every erasure.
-	heard int64
+	// purged is the serial up to which the index has nothing that was erased, even after a power failure.
+	purged int64
 }
 
 // claim changes nothing in the directory.
@@ -148,22 +148,19 @@ func (d *directory) readLedger() error {
 		return err
 	}
 	var l *ledger.Ledger
-	if l, d.ledgerFault = ledger.Decode(b); l != nil {
-		d.ledger, d.ledgerBytes, d.heard = l, int64(len(b)), l.Latest()
+	if l, d.purged, d.ledgerFault = ledger.Decode(b); l != nil {
+		d.ledger, d.ledgerBytes = l, int64(len(b))
 	}
 	return nil
 }
 
-// keepLedger returns when a power failure can no longer take what l knows from the directory.
-func (d *directory) keepLedger(l *ledger.Ledger) error {
-	if l == d.ledger {
-		return nil
-	}
-	b := l.Encode()
+// writeLedger returns when a power failure can no longer take what l knows from the directory.
+func (d *directory) writeLedger(l *ledger.Ledger) error {
+	b := l.Encode(d.purged)
 	if err := d.Replace(ledgerFile, ledgerScratchFile, b); err != nil {
 		return err
 	}
-	d.ledger, d.ledgerBytes, d.heard = l, int64(len(b)), l.Latest()
+	d.ledger, d.ledgerBytes = l, int64(len(b))
 	return nil
 }
 

@@ -94,12 +94,42 @@ func (s *Store) learn(news *ledger.Ledger) {
 	}
 }
 
+// keepLedger syncs the store's ledger, unless the directory has it. Before the ledger
+// forgets an erasure, the index must be rid of its packets for good.
 func (v *volume) keepLedger() error {
 	l := v.device.store.ledger()
-	if l.Horizon() > v.dir.heard {
+	if l.Horizon() > v.dir.purged {
 		return errBehind
 	}
-	return v.insist(func() error { return v.dir.keepLedger(l) })
+	return v.insist(func() (err error) {
+		if l != v.dir.ledger {
+			err = v.dir.writeLedger(l)
+		}
+		for err == nil && l.Midpoint() > v.dir.purged && !v.device.store.closing() {
+			if v.sweep == nil {
+				v.device.owe(purge)
+				v.startSweep()
+			}
+			err = v.sweepSome()
+		}
+		return err
+	})
+}
+
+// notePurged is called when the index has nothing left that the erasures up to a serial void.
+func (v *volume) notePurged(serial int64) error {
+	if serial <= v.dir.purged {
+		return nil
+	}
+	if err := v.dir.Sync(indexFile); err != nil {
+		return err
+	}
+	// The index may have got its name by a rename, and must have it before the ledger says so.
+	if err := v.dir.Sync("."); err != nil {
+		return err
+	}
+	v.dir.purged = serial
+	return v.dir.writeLedger(v.device.store.ledger())
 }
 
 // erased reports whether a ledger voids the packet at a place.

@@ -90,19 +90,24 @@ func TestAnEraseReachesADiskThatWasLeftOutOfTheSettings(t *testing.T) {
 	}
 }
 
+// cutPower starts again with some share of what was not synced.
+func (r *rig) cutPower(h *host, share float64) {
+	h.killAfter(0)
+	r.stop()
+	h.revive()
+	h.cutPower(rand.New(rand.NewPCG(0, 0)), share)
+	r.start()
+}
+
 func TestAConfirmedEraseOutlastsAPowerFailure(t *testing.T) {
-	for seed := range uint64(5) {
+	for fifths := range 5 {
 		r, h := newFaultyRig(t, 1)
 		secret, other := family("/secret", 10), family("/other", 10)
 		r.offer(slices.Concat(secret, other)...)
 		r.settle()
 		h.writeBack()
 		must(t, r.erase("/secret"))
-		h.killAfter(0)
-		r.stop()
-		h.revive()
-		h.cutPower(rand.New(rand.NewPCG(seed, 0)))
-		r.start()
+		r.cutPower(h, float64(fifths)/5)
 		r.wantGone(secret...)
 		r.wantWhole(other...)
 	}
@@ -159,6 +164,29 @@ func TestErasedPacketsStayAwayWhenTheLedgerIsLostToo(t *testing.T) {
 	r.wantWhole(family("/other", 4000)...)
 }
 
+func (r *rig) eraseUntilTheLedgerForgets() {
+	for i := 0; r.ledger().Horizon() == 0; i++ {
+		must(r.t, r.erase(fmt.Sprint("/", strings.Repeat("long", 2000), i)))
+	}
+}
+
+func TestAnEraseOutlastsItsLineInTheLedger(t *testing.T) {
+	for _, early := range []bool{false, true} {
+		r, h := newFaultyRig(t, 1)
+		secret, other := family("/secret", 10), family("/other", 4000)
+		r.offer(slices.Concat(secret, other)...)
+		r.settle()
+		h.writeBack()
+		if must(t, r.erase("/secret")); early {
+			r.cutPower(h, 0)
+		}
+		r.eraseUntilTheLedgerForgets()
+		r.cutPower(h, 0)
+		r.wantGone(secret...)
+		r.wantWhole(other...)
+	}
+}
+
 func TestADiskThatMissedMoreErasuresThanTheLedgerHoldsDropsWhatIsOlder(t *testing.T) {
 	r, _ := newFaultyRig(t, 2)
 	secret, other, both := family("/secret", 10), family("/other", 10), r.config.Dirs
@@ -166,9 +194,7 @@ func TestADiskThatMissedMoreErasuresThanTheLedgerHoldsDropsWhatIsOlder(t *testin
 	r.config.Dirs = both[:1]
 	r.restart()
 	must(t, r.erase("/secret"))
-	for i := 0; r.ledger().Horizon() == 0; i++ {
-		must(t, r.erase(fmt.Sprint("/", strings.Repeat("long", 2000), i)))
-	}
+	r.eraseUntilTheLedgerForgets()
 	kept := r.listed("/other")
 	r.config.Dirs = both
 	r.restart()

@@ -27,12 +27,20 @@ func (k *Keep) takes(d *ndn.Data, a chunk.Address, place int) bool {
 	return most >= float64(k.MinSize) && (k.MaxSize == 0 || least <= float64(k.MaxSize))
 }
 
-// leastBytes is about the least that the packets of an object take, by one of them.
-func leastBytes(d *ndn.Data, wire []byte, a chunk.Address) float64 {
+// An extent is what one packet tells of the room that its object takes.
+type extent struct {
+	// objectBytes is about the least.
+	objectBytes int64
+	// endless is set if it does not say where the object ends.
+	endless bool
+}
+
+func extentOf(d *ndn.Data, wire []byte, a chunk.Address) extent {
+	const mostSegments = 1 << 40 // No disk holds more, and this many cannot overflow.
 	if final, known := chunk.SegmentNumber(d.FinalBlock); known && a.Segmented {
-		return max(float64(final), 1) * float64(len(wire))
+		return extent{objectBytes: int64(min(max(final, 1), mostSegments)) * int64(len(wire))}
 	}
-	return float64(len(wire))
+	return extent{int64(len(wire)), a.Segmented}
 }
 
 // objectSize bounds the size of an object by one of its packets, supposing that

@@ -60,7 +60,7 @@ func loadOrRebuild(d *device, dir *directory) (*volume, error) {
 // loadVolume lets the device serve as soon as the index is open, and then reads all of it.
 func loadVolume(d *device, dir *directory) (v *volume, err error) {
 	s := d.store
-	if s.ledger().Horizon() > dir.heard {
+	if s.ledger().Horizon() > dir.purged {
 		return nil, errBehind
 	}
 	v = &volume{
@@ -70,24 +70,28 @@ func loadVolume(d *device, dir *directory) (v *volume, err error) {
 	if v.slabs, err = openSlabs(dir, v.limits.slabBytes); err != nil {
 		return nil, err
 	}
-	if v.index, err = index.Open(dir.Dir, indexFile, false); err != nil {
+	if v.index, err = index.Open(dir.Dir, indexFile, false, d.pulse.beat); err != nil {
 		return nil, err
 	}
 	s.memory.observe(v.index.Serial)
 	d.volume.Store(v)
-	if l := s.ledger(); !l.SameErasures(dir.ledger) {
+	l := s.ledger()
+	if l.Latest() > dir.purged {
 		d.owe(purge)
-	} else if dir.ledger.With(l) == dir.ledger && dir.ledgerFault == nil {
+	}
+	if dir.ledger.With(l) == dir.ledger && dir.ledgerFault == nil {
 		dir.ledger = l // There is nothing to write.
 	}
 
-	if v.queue, err = loadOrder(dir); err != nil {
-		v.queue = deletequeue.New()
+	v.queue = deletequeue.New()
+	v.queue.Follow(s.config.Policy, s.config.DeletionRatio)
+	if err := loadOrder(dir, v.queue); err != nil {
 		d.log.Warn().Err(err).Msg("the order of the delete queue is lost")
 	}
 	v.savedLen = v.queue.Len()
 	filter := bloom.New(keysPerChunk * v.index.EntriesAtOpen())
 	err = v.index.Scan(nil, nil, func(name ndn.Name, e index.Entry) bool {
+		d.pulse.beat()
 		v.apply(filter, name, index.Entry{}, e)
 		if !v.slabs.lost(e).Empty() {
 			d.owe(mend)

@@ -191,9 +191,8 @@ func (h *host) writeBack() {
 	}
 }
 
-// cutPower keeps each change of a name, a length or a page that was not synced with some chance, which may be 0.
-func (h *host) cutPower(random *rand.Rand) {
-	chance := []float64{0, 0.5, 0.9}[random.IntN(3)]
+// cutPower keeps each change of a name, a length or a page that was not synced with some chance.
+func (h *host) cutPower(random *rand.Rand, chance float64) {
 	kept := func() bool { return random.Float64() < chance }
 	for _, m := range h.media {
 		m.adopt()

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/deletequeue"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/files"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
@@ -88,6 +89,9 @@ func newModel(t *testing.T, seed uint64, total *tally) *model {
 	m.config = Config{
 		Dirs: dirs, DeletionRatio: 0.25, Memory: int64(m.random.IntN(2)) * 1e6, Backlog: 64e6, Clock: testClock(),
 		Now: m.time, Deliver: m.deliver, system: files.System{Intercept: m.host.intercept}, pulseTime: time.Minute,
+	}
+	if seed%4 == 3 {
+		m.config.Policy = deletequeue.ByForecast
 	}
 	for i, size := range []int{20, 20, 20, 300, 8000, 8000, 8000, 8000, 8000, 8000} {
 		o := object{uri: fmt.Sprintf("/%d/%d", i%3, i), segments: []int{4, 0, 3}[i/2%3]}
@@ -253,7 +257,7 @@ func (m *model) end() {
 	m.host.revive()
 	if how == 1 {
 		m.did("power failure")
-		m.host.cutPower(m.random)
+		m.host.cutPower(m.random, []float64{0, 0.5, 0.9}[m.random.IntN(3)])
 	}
 	m.eachBan(func(b *ban) bool { return b.witnesses != 0 && (b.synced || how != 1) })
 	if disk := m.random.IntN(2 * len(m.host.media)); disk < len(m.host.media) {
@@ -371,8 +375,11 @@ func (m *model) checkRecovery() {
 			probes = append(probes, probe)
 		}
 	}
-	m.offer(probes...)
-	m.flush()
+	// A forecast may want to see them a few times.
+	for try := 0; try == 0 || try < 100 && m.config.Policy != "" && m.listed("/probe") < len(probes); try++ {
+		m.offer(probes...)
+		m.flush()
+	}
 	m.memory.forgetFinished()
 	if m.wantWhole(probes...); slices.ContainsFunc(m.Stats(), func(s Stats) bool { return s.State != Working }) {
 		m.t.Errorf("not all disks work again: %+v", m.Stats())

@@ -33,23 +33,22 @@ func (v *volume) saveOrder() error {
 	return v.dir.WriteFile(queueFile, binary.LittleEndian.AppendUint64(b, xxh3.Hash(b)))
 }
 
-// loadOrder returns a queue in which the saved objects, if any, are reserved.
-func loadOrder(dir *directory) (*deletequeue.Queue, error) {
-	queue := deletequeue.New()
+// loadOrder reserves the saved objects, if any, in an empty queue.
+func loadOrder(dir *directory, queue *deletequeue.Queue) error {
 	b, err := dir.ReadFile(queueFile)
 	if errors.Is(err, fs.ErrNotExist) {
-		return queue, nil
+		return nil
 	} else if err != nil {
-		return nil, err
+		return err
 	}
 	end := len(b) - 8
 	if end < 0 || end%8 != 0 || binary.LittleEndian.Uint64(b[end:]) != xxh3.Hash(b[:end]) {
-		return nil, errOrderDamaged
+		return errOrderDamaged
 	}
 	for at := 0; at < end; at += 8 {
 		queue.Reserve(binary.LittleEndian.Uint64(b[at:]))
 	}
-	return queue, nil
+	return nil
 }
 
 // hearTouches moves the objects that were requested to the tail.

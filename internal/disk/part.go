@@ -33,8 +33,7 @@ type part struct {
 	packets []chunk.Packet // by place
 	buffers []*[]byte
 	bytes   int64
-	// endless is set if its latest packet does not say where the object ends.
-	endless bool
+	extent
 
 	// The rest is guarded by the memory's lock.
 	key   uint64

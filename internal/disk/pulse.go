@@ -62,8 +62,7 @@ func (d *device) feel() {
 		reads = d.readPulses[i].miss() || reads
 	}
 	d.readsHang.Store(reads)
-	// Verifying a large index is one long step.
-	d.writesHang.Store((!d.loading.Load() || d.store.closing()) && d.pulse.miss())
+	d.writesHang.Store(d.pulse.miss())
 }
 
 func (d *device) isHung() bool { return d.readsHang.Load() || d.writesHang.Load() }

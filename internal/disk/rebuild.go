@@ -41,12 +41,16 @@ func rebuildIndex(d *device, dir *directory) error {
 	if err := errors.Join(err, x.Close()); err != nil {
 		return err
 	}
-	dir.heard = max(dir.heard, l.Horizon())
-	return dir.Rename(scratchFile, indexFile)
+	if err := dir.Rename(scratchFile, indexFile); err != nil || l.Horizon() <= dir.purged {
+		return err
+	}
+	dir.purged = l.Horizon()
+	return dir.Sync(".") // The old index, which was behind, must not come back.
 }
 
 // indexRecords adds a batch of records to x, and returns what [slabs.walk] does.
 func indexRecords(d *device, l *ledger.Ledger, x *index.Index, slabs *slabs, slab *slab, offset int64) (int64, error) {
+	d.pulse.beat()
 	var found []addition
 	clock, most := d.store.config.Clock, limitsFor(d.share).batchChunks
 	offset, end := slabs.walk(slab, offset, clock, func(h chunk.Header, piece index.Piece) bool {

@@ -67,14 +67,20 @@ func (v *volume) reclaim() (done bool, err error) {
 	return false, nil
 }
 
-// noteGiant is called before a part is written. An object of unknown length may
-// turn out larger than the disk, so past giantShare it is the first to go.
+// noteGiant is called before a part is written. An object that is larger than what a deletion
+// leaves would flush all others and then itself, so past giantShare it is the first to go.
+// So is one of unknown length.
 func (v *volume) noteGiant(p *part) {
 	id := p.address.ObjectID()
 	v.giants = slices.DeleteFunc(v.giants, func(giant uint64) bool { return giant == id || !v.queue.Has(giant) })
-	if p.endless && float64(v.queue.Size(id)+p.bytes) > giantShare*float64(v.limits.size) {
+	if (p.endless || p.objectBytes > v.afterDeletion()) && float64(v.queue.Size(id)+p.bytes) > giantShare*float64(v.limits.size) {
 		v.giants = append(v.giants, id)
 	}
+}
+
+// afterDeletion is what a deletion leaves of the size.
+func (v *volume) afterDeletion() int64 {
+	return int64((1 - v.config.DeletionRatio) * float64(v.limits.size))
 }
 
 // evict frees the giants, or else the deletion ratio from the head of the queue.
@@ -86,7 +92,7 @@ func (v *volume) evict() error {
 		v.queue.Grow(id, -v.queue.Size(id))
 	}
 	if v.queue.Bytes() == bytes {
-		v.queue.Free(max(bytes-int64(keep*float64(bytes)), 1), func(uint64) {})
+		v.queue.Free(max(bytes-int64(keep*float64(bytes)), 1), func(uint64) { v.device.pulse.beat() })
 	}
 	objects, bytes = objects-v.queue.Len(), bytes-v.queue.Bytes()
 

@@ -3,6 +3,7 @@ package disk
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"sync"
 	"testing"
 
@@ -48,6 +49,32 @@ func TestDeletionTakesWholeObjectsThatWereNotRequested(t *testing.T) {
 				t.Error("the second oldest object survived")
 			}
 		})
+	}
+}
+
+func TestTheQueueKeepsItsOrderOverAStopAndInTimeOverAKill(t *testing.T) {
+	for _, killed := range []bool{false, true} {
+		r, h := newFaultyRig(t, 1)
+		var before, after []uint64
+		r.offer(family("/p", 10)...)
+		r.flush()
+		r.tier.Touch(name("/p/3"))
+		must(t, r.onEachVolume(func(v *volume) error {
+			if before = slices.Collect(v.queue.All()); killed {
+				v.savedAt = v.savedAt.Add(-saveTime)
+			}
+			return v.doChores()
+		}))
+		if killed {
+			h.killAfter(0)
+		}
+		r.stop()
+		h.revive()
+		r.start()
+		must(t, r.onEachVolume(func(v *volume) error { after = slices.Collect(v.queue.All()); return nil }))
+		if len(before) != 20 || !slices.Equal(before, after) {
+			t.Errorf("killed %v: %v became %v", killed, before, after)
+		}
 	}
 }
 

@@ -31,6 +31,7 @@ type Config struct {
 	Size            int64
 	DeletionRatio   float64
 	TouchEvery      int
+	Policy          string
 	Memory, Backlog int64
 	Keep            Keep
 

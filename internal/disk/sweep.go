@@ -38,6 +38,8 @@ func (d *device) owe(duties uint32) { d.owed.Or(duties) }
 // cost for each object of like size.
 type sweep struct {
 	duties uint32
+	// erasedUpTo is the serial of the last erasure when it began.
+	erasedUpTo int64
 	// next is the first name that has not been passed.
 	next []byte
 	// filter, if not nil, is being filled to replace the volume's.
@@ -52,7 +54,7 @@ func (s *sweep) hasRefiltered(name ndn.Name) bool {
 }
 
 func (v *volume) startSweep() {
-	v.sweep = &sweep{duties: v.device.owed.Swap(0)}
+	v.sweep = &sweep{duties: v.device.owed.Swap(0), erasedUpTo: v.device.store.ledger().Latest()}
 	if keys, misfit := v.filter.Load().Misfit(); misfit {
 		v.sweep.filter = bloom.New(keys)
 	}
@@ -109,8 +111,13 @@ func (v *volume) sweepSome() error {
 			v.filter.Store(s.filter)
 		}
 	}
-	if err = errors.Join(v.outdateOthers(shared), v.removeDoomed(doomed), v.removeVoid(suspect)); err != nil {
+	err = errors.Join(v.outdateOthers(shared), v.removeDoomed(doomed), v.removeVoid(suspect))
+	if err == nil && next == nil && s.duties&purge != 0 {
+		err = v.notePurged(s.erasedUpTo)
+	}
+	if err != nil {
 		v.device.owe(s.duties | mend)
+		s.duties &^= purge
 	}
 	v.hasShed = v.hasShed && (v.sweep != nil || v.device.owed.Load()&mend != 0)
 	return err

@@ -59,13 +59,13 @@ func (t *Tier) Offer(now core.Time, d *ndn.Data, wire []byte) {
 	home := s.device(object, 0)
 	o := offer{
 		Packet: chunk.Packet{Place: place, Wire: wire}, address: address, key: s.keys.chunk(address),
-		whole: wholeChunk(address, d.FinalBlock), endless: address.Segmented && d.FinalBlock.Type != ndn.Segment, now: now,
+		whole: wholeChunk(address, d.FinalBlock), extent: extentOf(d, wire, address), now: now,
 	}
 	if d.Freshness > 0 {
 		o.FreshUntil = now + min(d.Freshness, core.Never-now)
 	}
 	chosen := s.config.Keep.takes(d, address, place)
-	fits := deletequeue.Fits(leastBytes(d, wire, address), home.size.Load())
+	fits := deletequeue.Fits(o.objectBytes, home.size.Load())
 
 	s.memory.mu.Lock()
 	defer s.memory.mu.Unlock()

@@ -41,7 +41,7 @@ type volume struct {
 	cleaning *cleaning
 	// scattered lists whole chunks that are in too many pieces.
 	scattered []ndn.Name
-	// giants lists the objects of unknown length that have grown large.
+	// giants lists the objects that may not outlast a deletion, and have grown large.
 	giants []uint64
 	// reordered is set when the queue has changed since savedAt.
 	reordered bool
@@ -150,7 +150,7 @@ func (v *volume) count(filter *bloom.Filter, a chunk.Address, present bool) {
 
 // check returns what keeps the volume from being used any further.
 func (v *volume) check() error {
-	if v.device.store.ledger().Horizon() > v.dir.heard {
+	if v.device.store.ledger().Horizon() > v.dir.purged {
 		return errBehind
 	}
 	return errors.Join(v.dir.checkPresent(), v.index.Probe())

@@ -1,7 +1,10 @@
 package disk
 
 import (
+	"slices"
+
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/deletequeue"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/index"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
@@ -41,6 +44,12 @@ func (l limits) fitting(packets []chunk.Packet) (count int) {
 // write stores and settles parts. After an error it returns those that are left.
 func (v *volume) write(parts []*part) (left []*part, err error) {
 	v.hearTouches()
+	parts = v.choose(parts)
+	defer func() {
+		for _, p := range left {
+			v.queue.Grow(p.address.ObjectID(), 0)
+		}
+	}()
 	var b batch
 	settled, admit := 0, func() error { return v.admit(&b) }
 	for i, p := range parts {
@@ -64,6 +73,22 @@ func (v *volume) write(parts []*part) (left []*part, err error) {
 	}
 	v.device.store.memory.settle(parts[settled:], true)
 	return nil, nil
+}
+
+// choose returns the parts that the queue's policy admits, and settles the others.
+func (v *volume) choose(parts []*part) []*part {
+	var declined []*part
+	excess := v.live() - v.afterDeletion()
+	parts = slices.DeleteFunc(parts, func(p *part) bool {
+		a := p.address
+		if v.queue.Admits(deletequeue.Arrival{ID: a.ObjectID(), Segment: a.First + uint64(p.packets[0].Place), Bytes: p.objectBytes}, excess) {
+			return false
+		}
+		declined = append(declined, p)
+		return true
+	})
+	v.device.discard(declined, &v.device.counts.declined)
+	return parts
 }
 
 // admit stores new packets. It first makes room, if the chores have fallen behind.

@@ -20,6 +20,8 @@ func (m scrape) disk(d *disk.Stats) {
 	counter("disk_writes_total", "Writes to the device.", d.Writes)
 	counter("disk_written_bytes_total", "Bytes written to the device.", d.WrittenBytes)
 	counter("disk_dropped_packets_total", "Packets not stored, for a full backlog or a failure.", d.Dropped)
+	counter("disk_declined_packets_total", "Packets not stored, as their object is too large or the policy expects too little of it.", d.Declined)
+	counter("disk_overlooked_packets_total", "Times that there was no room to note that a packet was replaced on another disk.", d.Overlooked)
 	counter("disk_damaged_packets_total", "Packets lost to damage.", d.Damaged)
 	counter("disk_errors_total", "Operations that failed.", d.Errors)
 	counter("disk_deletions_total", "Times that a directory passed its size.", d.Deletions)

@@ -129,7 +129,7 @@ func TestKillsAndDamageGiveNoWrongByteAndNoFailedStart(t *testing.T) {
 	t.Parallel()
 	rounds, hits := 8, uint64(0)
 	if long() {
-		rounds = 200
+		rounds = 1000
 	}
 	d := newDaemon(t, `size = "20MB"`)
 	files, tiny := catalogue{kind: "file", segments: 150, size: 4000}, catalogue{kind: "tiny", segments: 1, size: 50}

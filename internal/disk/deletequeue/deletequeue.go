@@ -4,6 +4,8 @@
 // A new object enters three quarters of the way from the head to the tail, a
 // requested one moves to the tail, and deletion takes from the head. Each step
 // takes constant time for an object.
+//
+// A queue can follow a policy instead, which then chooses what enters and what goes.
 package deletequeue
 
 import (
@@ -13,6 +15,7 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/internal/table/hashindex"
 	"github.com/ndnd-cached/ndnd-cached/internal/table/pool"
+	"github.com/ndnd-cached/ndnd-cached/policy"
 )
 
 // DefaultRatio is the share of the threshold that one deletion frees.
@@ -34,7 +37,7 @@ func Promotes(segment uint64, every int) bool {
 }
 
 // Fits reports whether an object is small enough for a disk. A larger one would only flush the others, and then itself.
-func Fits(object float64, disk int64) bool { return object <= 0.95*float64(disk) }
+func Fits(object, disk int64) bool { return object <= disk-disk/20 }
 
 // A Queue knows objects by an ID and their size. It is not safe for concurrent use.
 type Queue struct {
@@ -42,6 +45,8 @@ type Queue struct {
 	byID  hashindex.Index
 	seed  maphash.Seed
 	bytes int64
+	// forecast is nil unless the queue follows a policy.
+	forecast *forecast
 
 	// ends stands in for node 0, which closes the ring: its next is the head.
 	ends node
@@ -70,8 +75,8 @@ func (q *Queue) Len() int { return q.nodes.Len() }
 // Bytes sums their sizes.
 func (q *Queue) Bytes() int64 { return q.bytes }
 
-// Has reports whether an object is in the queue.
-func (q *Queue) Has(id uint64) bool { return q.find(id) != 0 }
+// Has reports whether an object is in the queue, and has bytes.
+func (q *Queue) Has(id uint64) bool { return q.Size(id) > 0 }
 
 // Size returns the bytes of an object, or 0 if it is not in the queue.
 func (q *Queue) Size(id uint64) int64 { return q.at(q.find(id)).size() }
@@ -82,9 +87,7 @@ func (q *Queue) Grow(id uint64, bytes int64) {
 	at := q.find(id)
 	switch {
 	case at == 0 && bytes > 0:
-		at = q.add(id)
-		q.link(at, q.rear)
-		q.balance()
+		at = q.enter(id)
 	case at == 0:
 		return
 	case q.at(at).size()+bytes <= 0:
@@ -95,19 +98,31 @@ func (q *Queue) Grow(id uint64, bytes int64) {
 	q.bytes += bytes
 }
 
-// Touch moves an object to the tail, if it is in the queue.
+// Touch reports a request that a cache answered, and moves its object to the tail if it is in the queue.
 func (q *Queue) Touch(id uint64) {
-	if at := q.find(id); at != 0 {
+	at := q.find(id)
+	if at != 0 {
 		q.unlink(at)
 		q.linkLast(at)
 	}
+	switch {
+	case q.forecast == nil:
+	case at == 0:
+		q.forecast.request(id, policy.NoSlot)
+	default:
+		q.forecast.replacement.Touch(policy.Slot(at))
+	}
 }
 
-// Free removes objects from the head until they add up to bytes, and reports each.
+// Free removes objects from the head, or the policy's victims, until they add up to bytes, and reports each.
 func (q *Queue) Free(bytes int64, removed func(id uint64)) {
 	for keep := q.bytes - bytes; q.bytes > keep && q.Len() > 0; {
-		id := q.at(q.ends.next).id
-		q.remove(q.ends.next)
+		at := q.ends.next
+		if q.forecast != nil {
+			at = uint32(q.forecast.replacement.Victim())
+		}
+		id := q.at(at).id
+		q.remove(at)
 		removed(id)
 	}
 }
@@ -124,7 +139,7 @@ func (q *Queue) All() iter.Seq[uint64] {
 // Reserve puts an unknown object at the tail, as yet without bytes. A saved
 // queue is restored by reserving its order, growing its objects, and [Queue.Prune].
 func (q *Queue) Reserve(id uint64) {
-	if !q.Has(id) {
+	if q.find(id) == 0 {
 		q.linkLast(q.add(id))
 	}
 }
@@ -156,14 +171,27 @@ func (q *Queue) find(id uint64) uint32 {
 	return 0
 }
 
+func (q *Queue) enter(id uint64) uint32 {
+	at := q.add(id)
+	q.link(at, q.rear)
+	q.balance()
+	return at
+}
+
 func (q *Queue) add(id uint64) uint32 {
 	at, n := q.nodes.New()
 	*n = node{id: id}
 	q.byID.Insert(maphash.Comparable(q.seed, id), at)
+	if q.forecast != nil {
+		q.forecast.replacement.Insert(policy.Slot(at), policy.Key(id), evenSize)
+	}
 	return at
 }
 
 func (q *Queue) remove(at uint32) {
+	if q.forecast != nil {
+		q.forecast.replacement.Remove(policy.Slot(at))
+	}
 	q.unlink(at)
 	q.bytes -= q.at(at).size()
 	q.byID.Delete(maphash.Comparable(q.seed, q.at(at).id), at)

@@ -91,6 +91,14 @@ func (e Entry) encode(name ndn.Name) []byte {
 	return b
 }
 
+// checksumIn returns that of an encoded entry, or 0 if it is too short to have one.
+func checksumIn(value []byte) uint64 {
+	if len(value) < crc32.Size {
+		return 0
+	}
+	return uint64(binary.LittleEndian.Uint32(value))
+}
+
 func checksum(name ndn.Name, fields []byte) uint32 {
 	return crc32.Update(crc32.ChecksumIEEE(name), crc32.IEEETable, fields)
 }

@@ -19,7 +19,7 @@ import (
 )
 
 const (
-	bucket = "chunks"
+	bucket, sealBucket = "chunks", "seal"
 	// mapBudget is about how much of the file stays mapped, and so counts as the
 	// process's memory. The kernel maps faultBytes around each page that is read.
 	mapBudget  = 8 << 20
@@ -47,6 +47,8 @@ type Index struct {
 
 	size    atomic.Int64
 	entries int
+	// sum adds up the checksums of the entries.
+	sum uint64
 	// Serial is the highest that the caller has seen. Each update stores it.
 	Serial int64
 	// mapped estimates the bytes that were mapped since the last release.
@@ -64,7 +66,7 @@ func Create(dir *files.Dir, name string) (*Index, error) {
 	}
 	err := x.db.Update(func(tx *bolt.Tx) error {
 		_, err := tx.CreateBucket([]byte(bucket))
-		return err
+		return errors.Join(err, seal(tx, 0))
 	})
 	if err != nil {
 		return nil, errors.Join(err, x.Close())
@@ -72,13 +74,24 @@ func Create(dir *files.Dir, name string) (*Index, error) {
 	return x, nil
 }
 
+// seal ties the entries to their transaction. bbolt reuses pages, so after a
+// power failure an unwritten one can hold sound entries from an earlier time.
+func seal(tx *bolt.Tx, sum uint64) error {
+	b, err := tx.CreateBucketIfNotExists([]byte(sealBucket))
+	if err != nil {
+		return err
+	}
+	return b.SetSequence(sum + uint64(tx.ID()))
+}
+
 // Open verifies the structure of an index and opens it. A missing file counts as damaged.
-func Open(dir *files.Dir, name string, readOnly bool) (*Index, error) {
-	entries, err := verify(dir, name)
+// A large one takes long, so progress is called before each read.
+func Open(dir *files.Dir, name string, readOnly bool, progress func()) (*Index, error) {
+	entries, sum, err := verify(dir, name, progress)
 	if err != nil {
 		return nil, err
 	}
-	x := &Index{dir: dir, name: name, entries: entries}
+	x := &Index{dir: dir, name: name, entries: entries, sum: sum}
 	if err := x.open(readOnly); err != nil {
 		return nil, err
 	}
@@ -206,28 +219,33 @@ func (x *Index) Update(names []ndn.Name, edit func(i int, e Entry) Entry) error 
 	if err := x.dir.Allow(files.Write, x.name, pageSize); err != nil {
 		return err
 	}
+	sum := x.sum
 	err := x.transact((*bolt.DB).Update, func(b *bolt.Bucket) error {
 		x.mapped.Add(int64(len(names)) * faultBytes)
 		for i, name := range names {
 			var e Entry
-			err := e.decode(name, b.Get(name))
+			value := b.Get(name)
+			err := e.decode(name, value)
 			if err != nil {
 				return err
 			}
+			sum -= checksumIn(value)
 			if e = edit(i, e); len(e.Pieces) == 0 {
 				err = b.Delete(name)
 			} else {
-				err = b.Put(name, e.encode(name))
+				value = e.encode(name)
+				sum, err = sum+checksumIn(value), b.Put(name, value)
 			}
 			if err != nil {
 				return err
 			}
 		}
-		return b.SetSequence(uint64(x.Serial))
+		return errors.Join(b.SetSequence(uint64(x.Serial)), seal(b.Tx(), sum))
 	})
 	if err != nil {
 		return err
 	}
+	x.sum = sum
 	_ = x.Probe() // This updates the size. The change stands, and the next transaction reports any fault.
 	return nil
 }
@@ -262,6 +280,9 @@ func (x *Index) Shrink(scratch string) error {
 		return err
 	}
 	err = x.view(func(*bolt.Bucket) error { return bolt.Compact(smaller, x.db, compactBatch) })
+	if err == nil {
+		err = smaller.Update(func(tx *bolt.Tx) error { return seal(tx, x.sum) })
+	}
 	if err := errors.Join(err, smaller.Close()); err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"hash/fnv"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/files"
@@ -31,18 +32,33 @@ const (
 	metaPagesAt    = 40
 	metaSerialAt   = 48
 	metaChecksumAt = 56
+	sequenceAt     = 8
 	bucketSize     = 16
 
 	maxDepth = 64
 )
 
+// A reportingFile calls progress before each read.
+type reportingFile struct {
+	file     *os.File
+	progress func()
+}
+
+func (f reportingFile) ReadAt(b []byte, offset int64) (int, error) {
+	f.progress()
+	return f.file.ReadAt(b, offset)
+}
+
 type verifier struct {
-	file *os.File
+	file reportingFile
 	// claimed has an element for each page that may be in use.
 	claimed []bool
 	buffers [maxDepth][]byte
 	lastKey []byte
 	entries int
+	sum     uint64
+	// seal is nil in an index of format 1.
+	seal []byte
 }
 
 func u16(b []byte) int    { return int(binary.LittleEndian.Uint16(b)) }
@@ -50,30 +66,33 @@ func u32(b []byte) int    { return int(binary.LittleEndian.Uint32(b)) }
 func u64(b []byte) uint64 { return binary.LittleEndian.Uint64(b) }
 
 // verify checks that the file is a tree of ordered keys whose pages are neither
-// shared nor free, and counts the entries.
-func verify(dir *files.Dir, name string) (entries int, err error) {
+// shared nor free, nor left from another transaction. It counts the entries, and sums their checksums.
+func verify(dir *files.Dir, name string, progress func()) (entries int, sum uint64, err error) {
 	file, err := dir.OpenFile(name, os.O_RDONLY)
 	if errors.Is(err, fs.ErrNotExist) {
-		return 0, damaged("the file is missing")
+		return 0, 0, damaged("the file is missing")
 	} else if err != nil {
-		return 0, err
+		return 0, 0, err
 	}
 	defer file.Close()
+	v := verifier{file: reportingFile{file, progress}}
 	// One sequential pass fills the page cache far sooner than the walk's seeks would.
-	size, err := io.Copy(io.Discard, file)
+	size, err := io.Copy(io.Discard, io.NewSectionReader(v.file, 0, math.MaxInt64))
 	if err != nil {
-		return 0, damaged(err.Error())
+		return 0, 0, damaged(err.Error())
 	}
-	v := verifier{file: file}
 	meta := v.meta()
 	if meta == nil || u64(meta[metaPagesAt:]) > uint64(2*size/pageSize) {
-		return 0, damaged("the file is cut short, or its first pages are wrong")
+		return 0, 0, damaged("the file is cut short, or its first pages are wrong")
 	}
 	v.claimed = make([]bool, u64(meta[metaPagesAt:]))
 	if !v.claim(0) || !v.claim(1) || !v.freelist(u64(meta[metaFreelistAt:])) || !v.root(u64(meta[metaRootAt:])) {
-		return 0, damaged("its pages do not form a tree")
+		return 0, 0, damaged("its pages do not form a tree")
 	}
-	return v.entries, nil
+	if v.seal != nil && u64(v.seal) != v.sum+u64(meta[metaSerialAt:]) {
+		return 0, 0, damaged("some of its pages were not written")
+	}
+	return v.entries, v.sum, nil
 }
 
 // meta returns the later of the two meta pages, or nil unless both are sound.
@@ -173,13 +192,22 @@ func leafElement(page []byte, i int) (flags int, key, value []byte) {
 	return u32(e), span(page, i, u32(e[4:]), u32(e[8:])), span(page, i, u32(e[4:])+u32(e[8:]), u32(e[12:]))
 }
 
-// root checks the page that lists the buckets, and the one bucket on it.
+// root checks the page that lists the buckets, and the buckets on it.
 func (v *verifier) root(id uint64) bool {
 	page := v.page(id, 0)
 	kind, count := kindAndCount(page)
-	flags, key, value := leafElement(page, 0)
+	named := func(i int, name string) []byte {
+		if flags, key, value := leafElement(page, i); flags == 1 && string(key) == name && len(value) >= bucketSize {
+			return value
+		}
+		return nil
+	}
+	if seal := named(1, sealBucket); count == 2 && seal != nil && u64(seal) == 0 && v.leaf(seal[bucketSize:], nil) && v.entries == 0 {
+		v.seal, count = bytes.Clone(seal[sequenceAt:]), 1
+	}
+	value := named(0, bucket)
 	switch {
-	case kind != leafPage || count != 1 || flags != 1 || string(key) != bucket || len(value) < bucketSize:
+	case kind != leafPage || count != 1 || value == nil:
 		return false
 	case u64(value) == 0: // A small bucket is inline.
 		return v.leaf(value[bucketSize:], nil)
@@ -224,7 +252,7 @@ func (v *verifier) leaf(page, least []byte) bool {
 		if flags != 0 || value == nil || bytes.Compare(key, v.lastKey) <= 0 || bytes.Compare(key, least) < 0 {
 			return false
 		}
-		v.lastKey = append(v.lastKey[:0], key...)
+		v.lastKey, v.sum = append(v.lastKey[:0], key...), v.sum+checksumIn(value)
 	}
 	v.entries += count
 	return true

@@ -42,7 +42,7 @@ func TestAWrongCountOnAPageHidesNoEntry(t *testing.T) {
 	must(t, x.Close())
 	sound, err := os.ReadFile(path)
 	must(t, err)
-	if found, err := verify(dir, "index"); found != entries {
+	if found, _, err := verify(dir, "index", func() {}); found != entries {
 		t.Fatalf("the sound file has %d entries; error %v", found, err)
 	}
 	for page := 0; page < len(sound); page += pageSize {
@@ -50,8 +50,36 @@ func TestAWrongCountOnAPageHidesNoEntry(t *testing.T) {
 			harmed := slices.Clone(sound)
 			harmed[page+countAt] = count
 			must(t, os.WriteFile(path, harmed, 0o600))
-			if found, err := verify(dir, "index"); found != entries && !errors.Is(err, ErrDamaged) {
+			if found, _, err := verify(dir, "index", func() {}); found != entries && !errors.Is(err, ErrDamaged) {
 				t.Errorf("page %d with the count %d: %d entries, and the error %v", page/pageSize, count, found, err)
+			}
+		}
+	}
+}
+
+func TestAPageThatAPowerFailureLeftUnwrittenIsNoticed(t *testing.T) {
+	for _, entries := range []int{3, 300} {
+		dir, path := newDir(t)
+		x, err := Create(dir, "index")
+		must(t, err)
+		defer x.Close()
+		var names []ndn.Name
+		for i := range entries {
+			names = append(names, ndn.MustParseName(fmt.Sprintf("/p/%03d", i)))
+		}
+		var before, after []byte
+		for slab := range uint64(6) {
+			must(t, x.Update(names, func(int, Entry) Entry { return Entry{Pieces: []Piece{{Slab: slab, Places: chunk.Only(0)}}} }))
+			before = after
+			after, err = os.ReadFile(path)
+			must(t, err)
+		}
+		for page := 2 * pageSize; page < len(before); page += pageSize {
+			torn := slices.Clone(after)
+			copy(torn[page:], before[page:page+pageSize])
+			must(t, os.WriteFile(path, torn, 0o600))
+			if _, sum, err := verify(dir, "index", func() {}); sum != x.sum && !errors.Is(err, ErrDamaged) {
+				t.Errorf("%d entries, page %d: older entries pass, with the error %v", entries, page/pageSize, err)
 			}
 		}
 	}
@@ -85,7 +113,7 @@ func TestAnIndexThatGrowsAndEmptiesIsNeverCalledDamaged(t *testing.T) {
 		if round%7 == 0 {
 			must(t, x.Shrink("index-new"))
 		}
-		if found, err := verify(dir, "index"); err != nil || found != len(held) {
+		if found, _, err := verify(dir, "index", func() {}); err != nil || found != len(held) {
 			t.Fatalf("round %d: %d of %d entries, and the error %v", round, found, len(held), err)
 		}
 	}

@@ -46,6 +46,7 @@ type Mount struct {
 type Ledger struct {
 	contents
 	byPrefix map[string][]Erasure
+	midpoint int64
 }
 
 // contents has the latest first in each list.
@@ -53,6 +54,12 @@ type contents struct {
 	Erasures  []Erasure `json:"erasures"`
 	Forgotten int64     `json:"horizon"`
 	Mounts    []Mount   `json:"mounts"`
+}
+
+// A file is one disk's copy.
+type file struct {
+	contents
+	Purged int64 `json:"purged"`
 }
 
 // Erasing returns a ledger of one erasure.
@@ -63,7 +70,7 @@ func Mounting(m Mount) *Ledger { return build(contents{Mounts: []Mount{m}}) }
 
 // build leaves out what later entries imply, and the oldest that do not fit.
 func build(all contents) *Ledger {
-	l := &Ledger{contents{Forgotten: all.Forgotten}, map[string][]Erasure{}}
+	l := &Ledger{contents: contents{Forgotten: all.Forgotten}, byPrefix: map[string][]Erasure{}}
 	slices.SortStableFunc(all.Erasures, func(a, b Erasure) int { return cmp.Compare(b.Serial, a.Serial) })
 	size := 0
 	for _, e := range all.Erasures {
@@ -76,6 +83,9 @@ func build(all contents) *Ledger {
 		if size += erasureBytes + len(e.Prefix) + len(e.Through); size > maxBytes {
 			l.Forgotten = e.Serial
 			break
+		}
+		if size > maxBytes/2 {
+			l.midpoint = max(l.midpoint, e.Serial)
 		}
 		l.Erasures, l.byPrefix[string(e.Prefix)] = append(l.Erasures, e), append(l.byPrefix[string(e.Prefix)], e)
 	}
@@ -130,8 +140,11 @@ func (l *Ledger) Latest() int64 {
 }
 
 // Horizon returns the serial of the last erasure that was dropped for room, or 0.
-// Only an index that saw it can vouch for packets from before.
+// Only an index that was purged since can vouch for packets from before.
 func (l *Ledger) Horizon() int64 { return l.Forgotten }
+
+// Midpoint returns the serial of the last erasure that is halfway to being dropped, or 0.
+func (l *Ledger) Midpoint() int64 { return l.midpoint }
 
 // MountPoint returns where the file system of a directory was mounted, or "" if that is not known.
 func (l *Ledger) MountPoint(dir string) string {
@@ -141,9 +154,9 @@ func (l *Ledger) MountPoint(dir string) string {
 	return ""
 }
 
-// Encode returns JSON, and then its digest.
-func (l *Ledger) Encode() []byte {
-	b, _ := json.Marshal(l.contents) // Names, strings and numbers cannot fail.
+// Encode returns JSON, and then its digest, for a disk whose index is purged of the erasures up to a serial.
+func (l *Ledger) Encode(purged int64) []byte {
+	b, _ := json.Marshal(file{l.contents, purged}) // Names, strings and numbers cannot fail.
 	return binary.LittleEndian.AppendUint64(b, xxh3.Hash(b))
 }
 
@@ -151,10 +164,10 @@ func (l *Ledger) Encode() []byte {
 var ErrDamaged = errors.New("the ledger is damaged")
 
 // Decode reads what Encode wrote.
-func Decode(b []byte) (*Ledger, error) {
-	var c contents
-	if end := len(b) - 8; end < 0 || binary.LittleEndian.Uint64(b[end:]) != xxh3.Hash(b[:end]) || json.Unmarshal(b[:end], &c) != nil {
-		return nil, ErrDamaged
+func Decode(b []byte) (l *Ledger, purged int64, err error) {
+	var f file
+	if end := len(b) - 8; end < 0 || binary.LittleEndian.Uint64(b[end:]) != xxh3.Hash(b[:end]) || json.Unmarshal(b[:end], &f) != nil {
+		return nil, 0, ErrDamaged
 	}
-	return build(c), nil
+	return build(f.contents), f.Purged, nil
 }

@@ -28,8 +28,8 @@ func TestCopiesMergeInAnyOrderAndVoidWhatTheirErasuresDo(t *testing.T) {
 			}
 			all, copies[serial%2] = append(all, e), copies[serial%2].With(Erasing(e))
 		}
-		both, err := Decode(copies[0].With(copies[1]).Encode())
-		if err != nil || !both.SameErasures(copies[1].With(copies[0])) || both.With(copies[0]) != both {
+		both, purged, err := Decode(copies[0].With(copies[1]).Encode(3))
+		if err != nil || purged != 3 || !both.SameErasures(copies[1].With(copies[0])) || both.With(copies[0]) != both {
 			t.Fatalf("seed %d: %+v, %v", seed, both, err)
 		}
 		for range 50 {
@@ -46,15 +46,15 @@ func TestCopiesMergeInAnyOrderAndVoidWhatTheirErasuresDo(t *testing.T) {
 
 func FuzzDecode(f *testing.F) {
 	sample := Erasing(Erasure{Prefix: ndn.MustParseName("/a"), Through: ndn.MustParseName("/a/seg=3"), Serial: 5}).
-		With(Mounting(Mount{"/mnt/a/cache", "/mnt/a", 4})).Encode()
+		With(Mounting(Mount{"/mnt/a/cache", "/mnt/a", 4})).Encode(5)
 	f.Add(sample[:len(sample)-8])
 	f.Fuzz(func(t *testing.T, text []byte) {
-		l, err := Decode(binary.LittleEndian.AppendUint64(text[:len(text):len(text)], xxh3.Hash(text)))
+		l, purged, err := Decode(binary.LittleEndian.AppendUint64(text[:len(text):len(text)], xxh3.Hash(text)))
 		if err != nil {
 			return
 		}
-		if again, err := Decode(l.Encode()); err != nil || !again.SameErasures(l) {
-			t.Errorf("%s comes back as %+v, %v", l.Encode(), again, err)
+		if again, _, err := Decode(l.Encode(purged)); err != nil || !again.SameErasures(l) {
+			t.Errorf("%s comes back as %+v, %v", text, again, err)
 		}
 	})
 }

@@ -17,6 +17,7 @@ func (b *bench) attachPersistence() error {
 		b.hosts.Observe(traffic.Observer{Report: func(run *result.Run) {
 			if before, after := b.before[node].Disk, b.after[node].Disk; before != nil && after != nil {
 				run.Metrics[result.DiskDeletions] += float64(after.Counters["deletions"] - before.Counters["deletions"])
+				run.Metrics[result.DiskWrittenBytes] += float64(after.Counters["written_bytes"] - before.Counters["written_bytes"])
 			}
 		}})
 	}

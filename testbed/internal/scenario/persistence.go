@@ -1,9 +1,11 @@
 package scenario
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"iter"
+	"slices"
 	"strconv"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
@@ -21,6 +23,7 @@ type Persistence struct {
 type Disk struct {
 	Size          List[string]  `toml:"size,omitempty"`
 	DeletionRatio List[float64] `toml:"deletion_ratio,omitempty"`
+	Policy        List[string]  `toml:"policy,omitempty"`
 	TouchEvery    int           `toml:"touch_every,omitempty"`
 	// Fill makes the warm-up last until a preset's files exceed the size.
 	Fill bool `toml:"fill,omitempty"`
@@ -31,6 +34,8 @@ type Disk struct {
 const (
 	sizeLabel  = "disk_size"
 	ratioLabel = "deletion_ratio"
+	// diskPolicyLabel is there only if the key is set.
+	diskPolicyLabel = "disk_policy"
 	// maxFillSize keeps a warm-up to some millions of requests.
 	maxFillSize tomlfile.Size = 10e12
 )
@@ -39,6 +44,7 @@ func (p *Persistence) flags() []Flag {
 	return []Flag{
 		{"disk-size", "give each cache a disk tier, of sizes `A,B`", "disk.size", textual(&p.Disk.Size)},
 		{"deletion-ratio", "shares `A,B` that a full disk frees (default 0.25)", "disk.deletion_ratio", textual(&p.Disk.DeletionRatio)},
+		{"disk-policy", "what decides what disks write and keep: `A,B` of queue (the default) and adaptive", "disk.policy", textual(&p.Disk.Policy)},
 	}
 }
 
@@ -46,7 +52,13 @@ func (p *Persistence) flags() []Flag {
 func (p *Persistence) variants() (all [][]result.Label) {
 	for _, size := range p.Disk.Size {
 		for _, ratio := range p.Disk.DeletionRatio {
-			all = append(all, []result.Label{{Name: sizeLabel, Value: size}, {Name: ratioLabel, Value: fmt.Sprint(ratio)}})
+			labels := []result.Label{{Name: sizeLabel, Value: size}, {Name: ratioLabel, Value: fmt.Sprint(ratio)}}
+			if len(p.Disk.Policy) == 0 {
+				all = append(all, labels)
+			}
+			for _, policy := range p.Disk.Policy {
+				all = append(all, append(slices.Clip(labels), result.Label{Name: diskPolicyLabel, Value: policy}))
+			}
 		}
 	}
 	return all
@@ -56,7 +68,7 @@ func (e *Experiment) planPersistence() error {
 	d := &e.Disk
 	switch {
 	case len(d.Size) == 0:
-		for _, key := range []string{"disk.deletion_ratio", "disk"} {
+		for _, key := range []string{"disk.deletion_ratio", "disk.policy", "disk"} {
 			if e.origin.has(key) {
 				return tomlfile.KeyErrorf(key, "this needs a disk size")
 			}
@@ -80,7 +92,7 @@ func (e *Experiment) planPersistence() error {
 			return tomlfile.KeyErrorf("disk.size", "%v is too much to fill; the limit is %v", size, maxFillSize)
 		}
 	}
-	d.Size, d.DeletionRatio = d.Size.distinct(), d.DeletionRatio.distinct()
+	d.Size, d.DeletionRatio, d.Policy = d.Size.distinct(), d.DeletionRatio.distinct(), d.Policy.distinct()
 	for _, labels := range e.Persistence.variants() {
 		cfg := config.Default()
 		cfg.Disk = e.diskOf(result.Combination{Labels: labels})
@@ -96,6 +108,7 @@ func (e *Experiment) diskOf(c result.Combination) config.Disk {
 	d := config.Default().Disk
 	_ = d.Size.Set(c.Label(sizeLabel))
 	d.DeletionRatio, _ = strconv.ParseFloat(c.Label(ratioLabel), 64)
+	d.Policy = cmp.Or(c.Label(diskPolicyLabel), d.Policy)
 	d.TouchEvery = e.Disk.TouchEvery
 	return d
 }

@@ -17,12 +17,13 @@ func (s *simulation) attachPersistence() error {
 	s.hosts.Observe(traffic.Observer{
 		Begin: func() {
 			for _, disk := range disks {
-				disk.Deletions = 0
+				disk.Deletions, disk.WrittenBytes = 0, 0
 			}
 		},
 		Report: func(run *result.Run) {
 			for _, disk := range disks {
 				run.Metrics[result.DiskDeletions] += float64(disk.Deletions)
+				run.Metrics[result.DiskWrittenBytes] += float64(disk.WrittenBytes)
 			}
 		},
 	})

@@ -22,7 +22,8 @@ type Catalogue interface {
 // A Disk is a [core.Tier] for the packets of a catalogue, which are never fresh.
 type Disk struct {
 	// Deletions counts the times that it was full.
-	Deletions int
+	Deletions    int
+	WrittenBytes int64
 
 	settings  config.Disk
 	catalogue Catalogue
@@ -34,7 +35,9 @@ type Disk struct {
 
 // New returns an empty disk.
 func New(settings config.Disk, catalogue Catalogue) *Disk {
-	return &Disk{settings: settings, catalogue: catalogue, queue: deletequeue.New(), objects: map[uint64]map[uint64]chunk.Set{}}
+	d := &Disk{settings: settings, catalogue: catalogue, queue: deletequeue.New(), objects: map[uint64]map[uint64]chunk.Set{}}
+	d.queue.Follow(settings.Policy, settings.DeletionRatio)
+	return d
 }
 
 // Find implements [core.Tier].
@@ -54,15 +57,24 @@ func (d *Disk) Offer(_ core.Time, data *ndn.Data, wire []byte) {
 	if d.wire = d.catalogue.AppendData(d.wire[:0], data.Name); !bytes.Equal(d.wire, wire) || d.objects[id][a.First].Has(place) {
 		return
 	}
+	size, weight := int64(d.settings.Size), d.catalogue.Weight(data.Name, wire)
+	keep := int64((1 - d.settings.DeletionRatio) * float64(size))
+	arrival := deletequeue.Arrival{ID: id, Segment: a.First + uint64(place), Bytes: weight}
+	if final, known := chunk.SegmentNumber(data.FinalBlock); known {
+		arrival.Bytes = max(weight, int64(final)*int64(len(wire)))
+	}
+	if !deletequeue.Fits(arrival.Bytes, size) || !d.queue.Admits(arrival, d.queue.Bytes()-keep) {
+		return
+	}
 	if d.objects[id] == nil {
 		d.objects[id] = map[uint64]chunk.Set{}
 	}
 	d.objects[id][a.First] = d.objects[id][a.First].With(chunk.Only(place))
-	d.queue.Grow(id, d.catalogue.Weight(data.Name, wire))
+	d.queue.Grow(id, weight)
+	d.WrittenBytes += weight
 
-	if size := int64(d.settings.Size); d.queue.Bytes() > size {
+	if d.queue.Bytes() > size {
 		d.Deletions++
-		keep := int64((1 - d.settings.DeletionRatio) * float64(size))
 		d.queue.Free(d.queue.Bytes()-keep, func(id uint64) { delete(d.objects, id) })
 	}
 }
