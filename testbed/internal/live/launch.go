@@ -2,13 +2,16 @@ package live
 
 import (
 	"errors"
+	"maps"
 	"reflect"
+	"slices"
 	"time"
 
 	"github.com/pelletier/go-toml/v2"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/input/tomlfile"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/site"
 )
 
@@ -29,6 +32,11 @@ func (b *bench) configure() error {
 		r.config.Faces.CongestionMarking = false
 		for prefix, route := range b.trial.Routes(node) {
 			r.config.Routes = append(r.config.Routes, config.Route{Prefix: prefix, URI: r.faces[route.Next.Node].uri, Cost: route.Cost})
+		}
+		if b.trial.FindsRoutes() { // A flood needs faces, and it is routes that make them.
+			for _, neighbor := range slices.Sorted(maps.Keys(r.faces)) {
+				r.config.Routes = append(r.config.Routes, config.Route{Prefix: ndn.MustParseName("/neighbors"), URI: r.faces[neighbor].uri})
+			}
 		}
 	}
 	return nil

@@ -92,6 +92,9 @@ func modelled(e *scenario.Experiment, set *result.Set) (policies []result.Combin
 	if len(e.Discovery) > 0 {
 		set.Notes = append(set.Notes, "The model counts only the caches on the way to the producer, whatever the discovery.")
 	}
+	if len(e.Strategy) > 0 {
+		set.Notes = append(set.Notes, "The model sends each request along its route of least weight, whatever the strategy.")
+	}
 	if e.Gave("interval") || e.Gave("event") {
 		set.Notes = append(set.Notes, "The model gives the steady state of the intact network, so it has no time series and no events.")
 	}

@@ -55,6 +55,9 @@ func mainMetrics(set *result.Set) []result.Metric {
 	} else {
 		details = slices.DeleteFunc(details, func(m result.Metric) bool { return m == result.MeanLatency })
 	}
+	if len(set.Rows) > 0 && set.Rows[0].Label("strategy") != "" { // the price of sending copies
+		details = slices.DeleteFunc(details, func(m result.Metric) bool { return m == result.LinkLoad })
+	}
 	if len(set.Rows) > 1 && !varies(set, result.P95Latency) {
 		details = append(details, result.P95Latency)
 	}

@@ -37,14 +37,15 @@ type Experiment struct {
 	Changes []Change
 
 	origin      origin
-	routes      []topology.Routes // by producer
-	longest     reach             // of all routes, also after events
+	routes      []topology.Routes  // by producer
+	detours     [][][]topology.Hop // by producer and node, if a strategy is given
+	longest     reach              // of all routes, also after events
 	betweenness func() []float64
 }
 
 func (e *Experiment) plan() error {
 	for _, step := range []func() error{
-		e.checkRanges, e.planNetwork, e.planCentrality, e.planWorkload, e.planCapacity, e.planArrivals, e.planPersistence, e.planResolution, e.planInterval, e.planEvents, e.planSweep,
+		e.checkRanges, e.planNetwork, e.planStrategies, e.planCentrality, e.planWorkload, e.planCapacity, e.planArrivals, e.planPersistence, e.planResolution, e.planInterval, e.planEvents, e.planSweep,
 	} {
 		if err := step(); err != nil {
 			return err
@@ -69,7 +70,7 @@ func (e *Experiment) planSweep() error {
 	if err != nil {
 		return err
 	}
-	variants := cross(e.Persistence.variants(), e.Resolution.variants())
+	variants := cross(e.strategyVariants(), e.Persistence.variants(), e.Resolution.variants())
 	if err := e.checkSize(len(policies) * len(e.Capacity) * max(len(e.Alpha), 1) * len(variants)); err != nil {
 		return err
 	}

@@ -30,6 +30,7 @@ func (s *Scenario) flags() []Flag {
 		{"nodes", "keep only the `N` best-connected nodes of the topology", "topology.nodes", plain(&t.Nodes)},
 		{"policy", "policies `A,B`, each NAME[:SETTING=VALUE]; see the policies command", "policy", textual(&s.Policy)},
 		{"replacement", "replacements `A,B` (default lru); sim also has belady", "replacement", textual(&s.Replacement)},
+		{"strategy", "forwarding strategies `A,B`, each NAME[:PARAMETER=VALUE], over several next hops: " + strategyNames(), "strategy", textual(&s.Strategy)},
 		{"capacity", "sizes `K,L` of each cache: packets, a share of the catalogue like 1%, or bytes like 1GB (default 3,5,7,10)", "capacity", textual(&s.Room)},
 		{"capacity-per", "`WHAT` has that capacity: each router, or the network in all", "capacity_per", plain(&s.CapacityPer)},
 		{"contents", "`N` objects in the catalogue (default 100)", "contents", plain(&s.Contents)},

@@ -17,6 +17,7 @@ type Reroute struct {
 	Prefix           ndn.Name
 	Cost             uint32
 	Withdraw         bool
+	toProducer       bool
 }
 
 // An aftermath is which links work after an event.
@@ -45,6 +46,7 @@ func (e *Experiment) planReroutes(aftermaths []aftermath) error {
 		if err := damaged.planRoutes(); err != nil {
 			return err
 		}
+		damaged.planDetours()
 		e.longest = damaged.longest
 		after := damaged.nextHops()
 		change := Change{At: a.at + min(time.Duration(*e.RerouteDelay), maxSpan), Reroutes: difference(before, after)}
@@ -65,7 +67,7 @@ func (e *Experiment) nextHops() (all []Reroute) {
 	}
 	for _, router := range e.Graph.Routers() {
 		for prefix, route := range e.Routes(router) {
-			all = append(all, Reroute{Router: router, Neighbor: route.Next.Node, Prefix: prefix, Cost: route.Cost})
+			all = append(all, Reroute{Router: router, Neighbor: route.Next.Node, Prefix: prefix, Cost: route.Cost, toProducer: true})
 		}
 		if between != nil {
 			for name, route := range between.Routes(router) {

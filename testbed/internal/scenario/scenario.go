@@ -21,6 +21,8 @@ import (
 type Scenario struct {
 	Policy      List[string] `toml:"policy"`
 	Replacement List[string] `toml:"replacement"`
+	// Strategy is empty for best-route over a single next hop.
+	Strategy List[string] `toml:"strategy,omitempty"`
 	// Room becomes [Experiment.Capacity].
 	Room List[Amount] `toml:"capacity"`
 	// CapacityPer is "router", or "network" for a budget that the caches share.

@@ -77,6 +77,7 @@ func (t Trial) Router(node int) config.Daemon {
 	}
 	cfg.Cache.Capacity = min(t.sized.Capacity(node, c.Capacity), config.MaxCapacity)
 	cfg.Limits.CacheBytes, cfg.Faces.Reliability = MaxFootprint, t.Topology.Reliability
+	t.chooseStrategy(&cfg)
 	return cfg
 }
 
@@ -85,12 +86,21 @@ func Prefix(producer int) ndn.Name {
 	return ndn.Name{}.Append(ndn.Generic.Text(fmt.Sprint("p", producer)))
 }
 
-// Routes yields the prefix of each producer within reach, with a router's next hop to it.
+// Routes yields the prefix of each producer within reach, with each of a router's next hops to it, cheapest first.
 func (e *Experiment) Routes(node int) iter.Seq2[ndn.Name, discovery.Route] {
 	return func(yield func(ndn.Name, discovery.Route) bool) {
 		for producer, routes := range e.routes {
-			if r := routes[node]; r.Hops > 0 && !yield(Prefix(producer), discovery.Route{Next: r.Next, Cost: e.cost(r)}) {
-				return
+			if routes[node].Hops == 0 {
+				continue
+			}
+			hops := []topology.Hop{routes[node].Next}
+			if e.detours != nil {
+				hops = append(hops, e.detours[producer][node]...)
+			}
+			for rank, hop := range hops {
+				if !yield(Prefix(producer), discovery.Route{Next: hop, Cost: e.cost(routes[node]) + uint32(rank)}) {
+					return
+				}
 			}
 		}
 	}

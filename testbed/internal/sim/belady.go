@@ -22,7 +22,7 @@ func (s *simulation) attachBelady(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	strays := len(t.Discovery) > 0 || len(t.Events) > 0
+	strays := len(t.Discovery) > 0 || len(t.Events) > 0 || len(t.Strategy) > 0
 	for _, node := range t.Graph.Routers() {
 		r := s.routers[node]
 		r.oracle = future.NewCache(func(flow belady.Flow) bool {

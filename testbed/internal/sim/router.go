@@ -16,10 +16,11 @@ const firstFace = 256
 // A router is a core with one worker, and takes no time to forward.
 type router struct {
 	*core.Router
-	worker *core.Worker
-	links  config.Faces
-	faces  map[int]*face // by neighbour
-	alarm  *network.Alarm
+	worker     *core.Worker
+	links      config.Faces
+	strategies []config.Strategy
+	faces      map[int]*face // by neighbour
+	alarm      *network.Alarm
 	// oracle is nil unless the replacement is belady.
 	oracle *belady.Cache
 	// companion is nil unless something runs beside the core.
@@ -35,7 +36,7 @@ type companion interface {
 func newRouter(cfg config.Daemon, clock *network.Clock) *router {
 	r := &router{
 		Router: core.New(core.Config{Workers: 1, Seed: uint64(cfg.Seed)}, cfg.Core()),
-		links:  cfg.Faces, faces: map[int]*face{},
+		links:  cfg.Faces, strategies: cfg.Strategies, faces: map[int]*face{},
 	}
 	r.worker, r.alarm = r.Workers()[0], clock.NewAlarm(r.onAlarm)
 	return r

@@ -5,6 +5,7 @@ package sim
 import (
 	"context"
 
+	"github.com/ndnd-cached/ndnd-cached/internal/config"
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/network"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
@@ -59,7 +60,9 @@ func (s *simulation) build() {
 	graph := s.trial.Graph
 	s.routers = make([]*router, len(graph.Nodes))
 	for _, node := range graph.Routers() {
-		s.routers[node] = newRouter(s.trial.Router(node), &s.clock)
+		if s.routers[node] = newRouter(s.trial.Router(node), &s.clock); s.trial.FindsRoutes() {
+			s.routers[node].startLearning(&s.clock)
+		}
 	}
 	stage := traffic.Stage{Empty: s.empty, Reroute: s.reroute}
 	for _, c := range s.trial.Cables {
@@ -73,6 +76,10 @@ func (s *simulation) build() {
 		r := s.routers[node]
 		for prefix, route := range s.trial.Routes(node) {
 			r.AddNextHop(0, prefix, core.NextHop{Face: r.faces[route.Next.Node].Face, Cost: uint64(route.Cost)})
+		}
+		// These come last, as each new next hop looks through them.
+		for _, chosen := range r.strategies {
+			r.SetStrategy(chosen.Prefix, config.StrategyChoice(chosen))
 		}
 	}
 }

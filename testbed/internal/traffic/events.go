@@ -69,8 +69,8 @@ func (h *Hosts) change(stage *Stage, c *scenario.Change) {
 		consumer, _ := slices.BinarySearch(h.consumers, node)
 		h.ports[consumer], h.homes[consumer] = stage.Wires[*c.Move][slices.Index([]int{cable.A, cable.B}, node)], router
 	}
-	if len(c.Reroutes) > 0 {
-		stage.Reroute(c.Reroutes)
+	if reroutes := h.trial.Reroutes(c); len(reroutes) > 0 {
+		stage.Reroute(reroutes)
 	}
 }
 

@@ -93,7 +93,7 @@ func (h *Hosts) Attach(node int, port core.Port) network.Receiver {
 func (h *Hosts) attach(node int, port core.Port) network.Receiver {
 	index, isConsumer := slices.BinarySearch(h.consumers, node)
 	if !isConsumer {
-		return &producer{h, port}
+		return &producer{h, port, scenario.Prefix(slices.Index(h.producers, node))}
 	}
 	if h.ports[index] == nil {
 		h.ports[index] = port
