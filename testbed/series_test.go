@@ -120,13 +120,18 @@ func TestTheScenarioOfASeriesRepeatsIt(t *testing.T) {
 	}
 }
 
-func TestTheDefaultTableIsTheSavings(t *testing.T) {
-	var text strings.Builder
-	if err := inSim.results(t, flags{"alpha": "0.7,0.8,0.9,1"}, testbed.Options{}).WriteTable(&text); err != nil {
-		t.Fatal(err)
-	}
-	if lines := strings.Split(text.String(), "\n"); len(lines) > 15 || !strings.HasPrefix(lines[3], "Saving") {
-		t.Errorf("got\n%s", &text)
+func TestALongTableGivesWayToTheSavings(t *testing.T) {
+	for caption, given := range map[string]flags{
+		"against lce, as a mean over alpha:": {"alpha": "0.7,0.8,0.9,1"},
+		"against lce with fifo:":             {"policy": "lce,lcd,edge", "replacement": "fifo,lru"},
+	} {
+		var text strings.Builder
+		if err := inSim.results(t, given, testbed.Options{}).WriteTable(&text); err != nil {
+			t.Fatal(err)
+		}
+		if lines := strings.Split(text.String(), "\n"); len(lines) > 15 || lines[3] != "Saving in true cost "+caption {
+			t.Errorf("got\n%s", &text)
+		}
 	}
 }
 

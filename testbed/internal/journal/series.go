@@ -10,7 +10,7 @@ import (
 
 var seriesTitles = []string{
 	"start_s", "end_s", "ended", "warmup", "requests", "answered", "lost", "nacked", "retransmissions",
-	"hit_ratio", "byte_hit_ratio", "mean_hops", "path_stretch", "mean_latency_ms", "throughput_mbps",
+	"hit_ratio", "byte_hit_ratio", "object_hit_ratio", "mean_hops", "path_stretch", "mean_latency_ms", "throughput_mbps",
 }
 
 // maxIntervals bounds a series by time, whose rows need no requests to grow in number.
@@ -57,7 +57,7 @@ func (s *series) next() error {
 	s.number(seconds(p.Start), true)
 	s.number(seconds(p.End), true)
 	s.count(s.ended, s.warmup, p.Requests, p.Answered(), p.Lost, p.Nacked, p.Retransmissions)
-	for _, m := range []result.Metric{result.HitRatio, result.ByteHitRatio, result.MeanHops, result.PathStretch, result.MeanLatency} {
+	for _, m := range []result.Metric{result.HitRatio, result.ByteHitRatio, result.ObjectHitRatio, result.MeanHops, result.PathStretch, result.MeanLatency} {
 		s.number(p.Metric(m))
 	}
 	s.number(p.Mbps(p.End-p.Start), p.End > p.Start)

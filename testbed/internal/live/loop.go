@@ -25,6 +25,10 @@ type loop struct {
 	finished func() bool
 	done     chan struct{}
 
+	// lag sums up how late the turns were that found something due, and lateTurns counts them.
+	lag       time.Duration
+	lateTurns int
+
 	timer   *timer
 	armed   time.Duration
 	conns   []*net.UDPConn
@@ -77,7 +81,11 @@ func (l *loop) turn(action func()) {
 	if l.finished == nil {
 		return
 	}
-	l.clock.AdvanceTo(max(time.Since(l.origin), l.clock.Now()))
+	now := max(time.Since(l.origin), l.clock.Now())
+	if due := l.clock.Next(); due <= now {
+		l.lag, l.lateTurns = l.lag+now-due, l.lateTurns+1
+	}
+	l.clock.AdvanceTo(now)
 	action()
 	l.clock.AdvanceTo(l.clock.Now())
 	if l.finished() {

@@ -11,6 +11,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
+	"github.com/ndnd-cached/ndnd-cached/testbed/internal/scenario"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/site"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/topology"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/traffic"
@@ -74,7 +75,11 @@ func (b *bench) measure() (run result.Run, err error) {
 	if err != nil {
 		return run, err
 	}
-	return b.hosts.Result(b.reading(b.before), b.reading(b.after), &census), nil
+	run = b.hosts.Result(b.reading(b.before), b.reading(b.after), &census)
+	if TakesTime(b.lab, b.trial.Experiment) || b.trial.Arrivals != scenario.Sequential {
+		run.Metrics[result.Lag] = 1000 * result.Ratio(b.loop.lag.Seconds(), float64(b.loop.lateTurns))
+	}
+	return run, nil
 }
 
 func (b *bench) reading(statuses []site.Status) *traffic.Reading {

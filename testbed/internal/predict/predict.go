@@ -132,7 +132,7 @@ func figures(p model.Prediction, requests int) result.Figures[float64] {
 	f := result.Figures[float64]{Metrics: map[result.Metric]float64{
 		result.Requests: float64(requests), result.Lost: 0, result.HitRatio: p.HitRatio, result.MeanHops: p.MeanHops,
 		result.TrueCost: p.MeanHops * float64(requests), result.ProducerLoad: 1 - p.HitRatio,
-		result.ByteHitRatio: p.HitRatio, result.PathStretch: p.PathStretch,
+		result.ByteHitRatio: p.HitRatio, result.ObjectHitRatio: p.HitRatio, result.PathStretch: p.PathStretch,
 	}}
 	for _, r := range p.Routers {
 		f.Routers = append(f.Routers, result.Router[float64]{Node: r.Node, HitRatio: result.Ratio(r.Hits, r.Requests), Served: r.Hits})

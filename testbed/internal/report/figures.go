@@ -136,7 +136,7 @@ func axisLabel(name string) string {
 }
 
 func (p composer) savings() figure {
-	f := figure{name: "saving", signed: true, yLabel: "Saving in true cost (%)", caption: "Saving in true cost against " + result.Baseline}
+	f := figure{name: "saving", signed: true, yLabel: "Saving in true cost (%)", caption: "Saving in true cost against " + against(p.set)}
 	if len(p.facet) > 0 || len(p.x) > 0 && p.x[0].name == "alpha" {
 		f.caption += ", as a mean over alpha"
 	}

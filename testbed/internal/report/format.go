@@ -91,11 +91,12 @@ func isNoise(set *result.Set, metric result.Metric) bool {
 	return set.Untimed && (strings.HasSuffix(string(metric), "_latency_ms") || metric == result.Throughput)
 }
 
-// bytesMatter reports whether the byte hit ratio says anything that the hit ratio does not.
-func bytesMatter(set *result.Set) bool {
-	return slices.ContainsFunc(set.Rows, func(row result.Row) bool {
-		return math.Abs(row.Metrics[result.ByteHitRatio].Mean-row.Metrics[result.HitRatio].Mean) > 1e-9
-	})
+// repeatsHitRatio reports whether a metric is the hit ratio with other weights, which made no difference.
+func repeatsHitRatio(set *result.Set, metric result.Metric) bool {
+	differs := func(row result.Row) bool {
+		return math.Abs(row.Metrics[metric].Mean-row.Metrics[result.HitRatio].Mean) > 1e-9
+	}
+	return (metric == result.ByteHitRatio || metric == result.ObjectHitRatio) && !slices.ContainsFunc(set.Rows, differs)
 }
 
 // varies reports whether the rows differ in a metric.
@@ -112,15 +113,39 @@ func headline(set *result.Set) string {
 	return strings.TrimSpace(name + " " + set.Site)
 }
 
-// precision says what the figures are means of.
+// precision says what the figures are means of, and whether a busy machine has bent them.
 func precision(set *result.Set) string {
+	text := fmt.Sprintf("Means of %d seeds, with 95%% confidence intervals.", len(set.Seeds))
 	switch len(set.Seeds) {
 	case 0:
-		return "Predictions for the steady state."
+		text = "Predictions for the steady state."
 	case 1:
-		return "One seed, so no confidence intervals."
+		text = "One seed, so no confidence intervals."
 	}
-	return fmt.Sprintf("Means of %d seeds, with 95%% confidence intervals.", len(set.Seeds))
+	lag := 0.0
+	for _, row := range set.Rows {
+		lag = max(lag, row.Metrics[result.Lag].Mean)
+	}
+	if lag > tolerableLagMs {
+		text += fmt.Sprintf(" The machine was busy and handled packets %.1f ms late, which adds to latency and makes requests overlap; try --jobs 1 or sim.", lag)
+	}
+	return text
+}
+
+const tolerableLagMs = 1
+
+// against names the baseline of the savings, with its replacement if it ran with several.
+func against(set *result.Set) string {
+	var replacements []string
+	for _, c := range set.Combinations {
+		if c.Policy == result.Baseline {
+			replacements = append(replacements, c.Replacement)
+		}
+	}
+	if len(slices.Compact(replacements)) > 1 {
+		return result.Baseline + " with " + replacements[0]
+	}
+	return result.Baseline
 }
 
 // areaPrefix and a level's number name the metric in which a model gives areas.

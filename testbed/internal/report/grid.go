@@ -89,14 +89,15 @@ func levelsGrid(set *result.Set) *grid {
 const thesisSeries = "cost in the thesis"
 
 // savingsGrid has a row for each policy and a column for each capacity. It
-// returns nil where it would only repeat the results.
+// returns nil where it would only repeat a short table of results.
 func savingsGrid(set *result.Set) *grid {
 	axes := tellingAxes(set)
 	overAlpha := len(without(axes, "alpha")) < len(axes)
-	if len(set.Savings) == 0 || !overAlpha && !set.Thesis {
+	shortens := len(set.Rows) > maxRows && len(without(axes, "capacity")) < len(axes)
+	if len(set.Savings) == 0 || !overAlpha && !shortens && !set.Thesis {
 		return nil
 	}
-	g := &grid{Caption: "Saving in true cost against " + result.Baseline}
+	g := &grid{Caption: "Saving in true cost against " + against(set)}
 	if overAlpha {
 		g.Caption += ", as a mean over alpha"
 	}

@@ -48,7 +48,7 @@ func mainMetrics(set *result.Set) []result.Metric {
 	}
 	details := []result.Metric{
 		result.Requests, result.MeanLatency, result.P50Latency, result.P99Latency,
-		result.ProducerLoad, result.LinkLoad, result.MaxLinkLoad, result.Copies, result.PathStretch,
+		result.ProducerLoad, result.LinkLoad, result.MaxLinkLoad, result.Copies, result.PathStretch, result.Lag,
 	}
 	if isZero(set, result.Airtime) {
 		details = append(details, result.Throughput)
@@ -70,7 +70,7 @@ func shownMetrics(set *result.Set) []result.Metric {
 	metrics := set.Metrics()
 	first := max(0, slices.Index(metrics, result.HitRatio))
 	return slices.DeleteFunc(slices.Concat(metrics[first:], metrics[:first]), func(m result.Metric) bool {
-		return m != result.HitRatio && isZero(set, m) || isNoise(set, m) || m == result.ByteHitRatio && !bytesMatter(set) ||
+		return m != result.HitRatio && isZero(set, m) || isNoise(set, m) || repeatsHitRatio(set, m) ||
 			strings.HasPrefix(string(m), areaPrefix) || m.IsOfClass()
 	})
 }

@@ -21,6 +21,8 @@ const (
 	HitRatio Metric = "hit_ratio"
 	// ByteHitRatio weighs each of them by its content.
 	ByteHitRatio Metric = "byte_hit_ratio"
+	// ObjectHitRatio is the share of the answered requests that got all their Data from caches.
+	ObjectHitRatio Metric = "object_hit_ratio"
 	// MeanHops and TrueCost are the mean and the sum of the links that those Data crossed.
 	MeanHops Metric = "mean_hops"
 	TrueCost Metric = "true_cost"
@@ -57,6 +59,10 @@ const (
 	Events Metric = "events"
 )
 
+// Lag is the mean time by which a testbed was late for a request or a frame that
+// was due. Only those have it whose requests or links keep to a clock.
+const Lag Metric = "lag_ms"
+
 // Metrics lists the metrics that any row has: those of this package in the
 // order of their declaration, and then the others by name.
 func (s *Set) Metrics() []Metric {
@@ -70,7 +76,7 @@ func (s *Set) Metrics() []Metric {
 	for _, metric := range []Metric{
 		Requests, Lost, Nacked, Retransmissions, HitRatio, MeanHops, TrueCost, TrueCostSaving,
 		MeanLatency, P50Latency, P95Latency, P99Latency, ProducerLoad, LinkLoad, MaxLinkLoad, Refreshes, Copies,
-		ByteHitRatio, PathStretch, Throughput,
+		ByteHitRatio, ObjectHitRatio, PathStretch, Throughput,
 	} {
 		if present[metric] {
 			list = append(list, metric)

@@ -13,6 +13,8 @@ type Counts struct {
 	Hits     uint64 `json:"hits"`
 	Bytes    uint64 `json:"bytes"`
 	HitBytes uint64 `json:"hit_bytes"`
+	// WholeHits counts the requests that caches answered in full.
+	WholeHits uint64 `json:"whole_hits"`
 	// Hops and Stretch are sums over the Data, and Seconds over the requests that were answered.
 	Hops    uint64  `json:"hops"`
 	Stretch float64 `json:"stretch"`
@@ -29,6 +31,7 @@ func (c *Counts) Add(other *Counts) {
 	c.Hits += other.Hits
 	c.Bytes += other.Bytes
 	c.HitBytes += other.HitBytes
+	c.WholeHits += other.WholeHits
 	c.Hops += other.Hops
 	c.Stretch += other.Stretch
 	c.Seconds += other.Seconds
@@ -47,6 +50,8 @@ func (c *Counts) Metric(m Metric) (value float64, known bool) {
 			return c.Metric(HitRatio)
 		}
 		return Ratio(c.HitBytes, c.Bytes), true
+	case ObjectHitRatio:
+		return Ratio(c.WholeHits, c.Answered()), c.Answered() > 0
 	case MeanHops:
 		return Ratio(c.Hops, c.Data), c.Data > 0
 	case PathStretch:

@@ -43,3 +43,14 @@ func TestSavingsArePairedBySeed(t *testing.T) {
 		t.Errorf("savings over alpha are %+v, want 0.2 for cost", s.Savings)
 	}
 }
+
+func TestFailedRequestsAreNoSaving(t *testing.T) {
+	type metrics = map[Metric]float64
+	baseline := metrics{Nacked: 50, TrueCost: 200, MeanHops: 4}
+	if got, _ := saving(metrics{Nacked: 80, TrueCost: 100, MeanHops: 5}, baseline); got != -0.25 {
+		t.Errorf("fewer answers over more hops save %v, want -0.25", got)
+	}
+	if got, known := saving(metrics{Lost: 100}, baseline); known {
+		t.Errorf("no answer at all saves %v", got)
+	}
+}

@@ -29,18 +29,28 @@ func ThesisSaving(capacity int) (saving float64, ok bool) {
 func (s *Set) savings(runs [][]Run) []map[uint64]float64 {
 	savings := make([]map[uint64]float64, len(runs))
 	for i, baseline := range s.baselines() {
-		costs := map[uint64]float64{}
+		references := map[uint64]map[Metric]float64{}
 		for _, run := range runs[baseline] {
-			costs[run.Seed] = run.Metrics[TrueCost]
+			references[run.Seed] = run.Metrics
 		}
 		savings[i] = map[uint64]float64{}
 		for _, run := range runs[i] {
-			if cost := costs[run.Seed]; cost > 0 {
-				savings[i][run.Seed] = 1 - run.Metrics[TrueCost]/cost
+			if share, known := saving(run.Metrics, references[run.Seed]); known {
+				savings[i][run.Seed] = share
 			}
 		}
 	}
 	return savings
+}
+
+// saving compares the cost of one Data if requests failed. Those cost no hops, so
+// by the sum the run that answered fewest would seem to save most.
+func saving(run, baseline map[Metric]float64) (share float64, known bool) {
+	cost := TrueCost
+	if run[Lost]+run[Nacked]+baseline[Lost]+baseline[Nacked] > 0 {
+		cost = MeanHops
+	}
+	return 1 - Ratio(run[cost], baseline[cost]), run[cost] > 0 && baseline[cost] > 0
 }
 
 // baselines maps each combination to the first that differs from it only in

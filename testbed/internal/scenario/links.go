@@ -84,7 +84,7 @@ func (e *Experiment) planNetwork() error {
 	return e.planRoutes()
 }
 
-// reach is the most hops and the longest delay from a consumer to a producer.
+// reach is the most hops and the longest delay from a consumer, or from where it may move, to a producer.
 type reach struct {
 	hops  int
 	delay time.Duration
@@ -93,11 +93,15 @@ type reach struct {
 // planRoutes finds the routes of the graph, which after an event may have fallen apart.
 func (e *Experiment) planRoutes() error {
 	e.routes = nil
+	starts := e.Graph.Consumers()
+	if slices.ContainsFunc(e.Events, func(event Event) bool { return event.Move != "" }) {
+		starts = slices.Concat(starts, e.Graph.Routers())
+	}
 	for _, producer := range e.Graph.Producers() {
 		routes := e.Graph.RoutesTo(producer)
 		e.routes = append(e.routes, routes)
-		for _, consumer := range e.Graph.Consumers() {
-			e.longest = reach{max(e.longest.hops, routes[consumer].Hops), max(e.longest.delay, routes[consumer].Delay)}
+		for _, start := range starts {
+			e.longest = reach{max(e.longest.hops, routes[start].Hops), max(e.longest.delay, routes[start].Delay)}
 		}
 	}
 	if e.longest.hops > tags.MaxHops {

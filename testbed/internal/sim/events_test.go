@@ -46,6 +46,11 @@ func TestEventsWorkedByHand(t *testing.T) {
 			"policy = 'none'\nevent = [{at = '1500ms', move = 'consumer', to = 'r2'}]" + line,
 			metrics{result.TrueCost: 3 + 3 + 2 + 2, result.PathStretch: 1, result.MaxLinkLoad: 2},
 		},
+		"a consumer that moves keeps a reliable link": {
+			"policy = 'none'\nevent = [{at = '0s', move = 'consumer', to = 'r2'}, {at = '1s', fail = 'consumer'}, {at = '1001ms', restore = 'consumer'}]" +
+				"\nreroute_delay = '0s'\ntopology = {source = 'line:2', reliability = true}",
+			metrics{result.Retransmissions: 0, result.TrueCost: 8},
+		},
 		"a late event does not take place": {"event = [{at = '1h', restart = 'r1'}]" + line, metrics{result.Events: 0}},
 	} {
 		got := simulate(t, everySecond+c.text).Metrics
@@ -54,6 +59,16 @@ func TestEventsWorkedByHand(t *testing.T) {
 				t.Errorf("%s: %s is %v, want %v", name, metric, got[metric], want)
 			}
 		}
+	}
+}
+
+func TestAConsumerThatMovesFarAwayWaitsLonger(t *testing.T) {
+	const text = `policy = 'none'
+requests = 3
+event = [{at = '0s', move = 'consumer', to = 'far'}]
+topology = {source = 'line:1', link = [{from = 'r1', to = 'far', delay = '1s'}]}`
+	if m := simulate(t, text).Metrics; m[result.Retransmissions] > 0 || m[result.MeanHops] != 3 {
+		t.Errorf("got %v", m)
 	}
 }
 

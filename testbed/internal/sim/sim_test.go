@@ -63,11 +63,11 @@ func TestSmallCasesWorkedByHand(t *testing.T) {
 			metrics{result.Requests: 2, result.HitRatio: 0.5, result.TrueCost: 5*4 + 5*1, result.MeanLatency: (3*8 + 3*2) / 2},
 		},
 		"stretch is against the route, whatever answers": {oneName + "policy = 'lcd'\nrequests = 4", metrics{
-			result.PathStretch: (4 + 3 + 2 + 1) / 16.0, result.ByteHitRatio: 0.75,
+			result.PathStretch: (4 + 3 + 2 + 1) / 16.0, result.ByteHitRatio: 0.75, result.ObjectHitRatio: 0.75,
 		}},
 		"a short last segment is a small hit": {
 			"contents = 1\ntopology = 'line:1'\ncapacity = 1\nwarmup = 1\nrequests = 1\n[workload]\nsegment = 1000\nsizes.mean = 1250",
-			metrics{result.HitRatio: 0.5, result.ByteHitRatio: 0.2},
+			metrics{result.HitRatio: 0.5, result.ByteHitRatio: 0.2, result.ObjectHitRatio: 0},
 		},
 		"a dead link loses all": {"requests = 3\nretries = 2\ntopology.loss = 1", metrics{
 			result.Lost: 3, result.Retransmissions: 6, result.MeanHops: 0, result.MeanLatency: 0,

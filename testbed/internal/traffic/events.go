@@ -67,7 +67,8 @@ func (h *Hosts) change(stage *Stage, c *scenario.Change) {
 		cable := h.trial.Cables[*c.Move]
 		router, node := h.trial.Home(cable)
 		consumer, _ := slices.BinarySearch(h.consumers, node)
-		h.ports[consumer], h.homes[consumer] = stage.Wires[*c.Move][slices.Index([]int{cable.A, cable.B}, node)], router
+		wire := stage.Wires[*c.Move][slices.Index([]int{cable.A, cable.B}, node)]
+		h.ports[consumer], h.homes[consumer] = h.plugs[wire], router
 	}
 	if reroutes := h.trial.Reroutes(c); len(reroutes) > 0 {
 		stage.Reroute(reroutes)

@@ -108,7 +108,7 @@ func (h *Hosts) Result(before, after *Reading, cached *Census) result.Run {
 		result.Throughput:      t.Mbps(h.Span()),
 		result.Copies:          result.Ratio(cached.copies, len(cached.names)),
 	}
-	for _, m := range []result.Metric{result.HitRatio, result.ByteHitRatio, result.MeanHops, result.PathStretch} {
+	for _, m := range []result.Metric{result.HitRatio, result.ByteHitRatio, result.ObjectHitRatio, result.MeanHops, result.PathStretch} {
 		run.Metrics[m], _ = t.Metric(m)
 	}
 	h.notifyReport(&run)

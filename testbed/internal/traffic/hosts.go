@@ -25,6 +25,8 @@ type Hosts struct {
 	producers []int
 	ports     []core.Port // by consumer
 	homes     []int       // the router of each consumer
+	// plugs holds what a consumer sends to, for each port that it was attached with.
+	plugs map[core.Port]core.Port
 	// firstChange is nil unless there are events.
 	firstChange *network.Alarm
 
@@ -63,7 +65,7 @@ func New(t scenario.Trial, clock *network.Clock) (*Hosts, error) {
 		stream: stream, gaps: t.Rand("arrivals", 0), total: t.Warmup + t.Requests,
 		tally: tally{served: make([]uint64, len(t.Graph.Nodes))},
 	}
-	h.ports = make([]core.Port, len(h.consumers))
+	h.ports, h.plugs = make([]core.Port, len(h.consumers)), map[core.Port]core.Port{}
 	neighbors := t.Graph.Neighbors()
 	for _, node := range h.consumers {
 		h.homes = append(h.homes, neighbors[node][0].Node)
@@ -83,10 +85,11 @@ func New(t scenario.Trial, clock *network.Clock) (*Hosts, error) {
 // A consumer keeps to its first port until it moves.
 func (h *Hosts) Attach(node int, port core.Port) network.Receiver {
 	if !h.trial.Topology.Reliability {
+		h.plugs[port] = port
 		return h.attach(node, port)
 	}
 	end := h.clock.NewReliableEnd(port)
-	end.Host = h.attach(node, end)
+	h.plugs[port], end.Host = end, h.attach(node, end)
 	return end
 }
 
@@ -186,7 +189,9 @@ func (h *Hosts) end(now time.Duration, f *fetch) {
 	case f.lost:
 		o.Lost = 1
 	default:
-		o.Seconds = (o.Ended - o.Began).Seconds()
+		if o.Seconds = (o.Ended - o.Began).Seconds(); o.Hits == o.Data {
+			o.WholeHits = 1
+		}
 	}
 	if !o.Warmup {
 		h.tally.request(now, o)
