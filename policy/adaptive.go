@@ -92,7 +92,7 @@ func (a *adaptive) Touch(slot Slot) {
 func (a *adaptive) Data(d *Data) bool {
 	if d.Slot != NoSlot {
 		held := a.resident(d.Slot)
-		held.hops, held.time = saving(d), timeSaving(d)
+		held.hops, held.time = ownSaving(d), timeSaving(d)
 		a.Touch(d.Slot)
 		return true
 	}
@@ -100,7 +100,7 @@ func (a *adaptive) Data(d *Data) bool {
 		return false
 	}
 	victim := a.victimFor(d.Size)
-	a.arriving = prospect{hops: saving(d), time: timeSaving(d), size: uint32(d.Size), run: runOf(d.Name, d.Key, a.seed)}
+	a.arriving = prospect{hops: ownSaving(d), time: timeSaving(d), size: uint32(d.Size), run: runOf(d.Name, d.Key, a.seed)}
 	a.arrivingKey = d.Key
 	a.request(&a.arriving, max(len(d.Requests), 1))
 	return victim == NoSlot || a.worth(&a.arriving) > margin*a.worth(a.resident(victim))

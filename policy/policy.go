@@ -82,6 +82,9 @@ type Data struct {
 	Tags tags.Set
 	// Requests are the downstreams that wait for it, oldest first.
 	Requests []Request
+	// Nearby is 0 unless resolution fetched the Data from a copy off the path. Then
+	// it is the share of the route's cost to the producer that this copy saves, below 1.
+	Nearby float64
 	// Now is as in [Interest].
 	Now time.Duration
 }

@@ -22,6 +22,10 @@ func saving(d *Data) float32 {
 	return float32(min(max(units, savingUnit), tags.MaxHops*savingUnit)) / savingUnit
 }
 
+// ownSaving is D for a copy here. Hops make a neighbour's copy look nearly as far as a
+// producer behind one long link, so the costs of the routes correct them.
+func ownSaving(d *Data) float32 { return saving(d) * float32(1-d.Nearby) }
+
 func tagSaving(r *Reply, beyond float32) {
 	r.Down.SetField(fieldSaving, uint64((1+beyond)*savingUnit))
 }

@@ -19,6 +19,7 @@ func TestEveryExampleScenarioRuns(t *testing.T) {
 	// Some need a file that is not ours to ship, or would take long.
 	changes := map[string]flags{
 		"resolution-tiscali.toml": {"topology": "tree:2x3", "capacity": "200", "warmup": "200"},
+		"resolution-summary.toml": {"topology": "tree:2x3", "capacity": "200", "warmup": "200"},
 		"tree.toml":               {"capacity": "100", "warmup": "200"},
 	}
 	for _, path := range paths {

@@ -42,7 +42,9 @@ func (w *Worker) onIncomingData(p *packet, claimed []pit.Downstream) {
 	if len(w.matches) == 0 && len(claimed) == 0 && !w.onDataUnsolicited(p) {
 		return
 	}
+	w.answer.Nearby = 0
 	for _, e := range w.matches {
+		w.answer.Nearby = max(w.answer.Nearby, float64(e.Nearby)/256)
 		w.onInterestSatisfied(e, p.face, d)
 	}
 

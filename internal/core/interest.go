@@ -201,10 +201,12 @@ func (w *Worker) onContentStoreMiss(p *packet, f *forwarding, key pit.Key) {
 		f.entry.CacheOnly = f.arrival == atCache
 	} else if f.entry.Ended {
 		revive(f.entry)
-		f.entry.CacheOnly = f.arrival == atCache
+		f.entry.CacheOnly, f.entry.Nearby = f.arrival == atCache, 0
 	}
 	e, who := f.entry, &w.requester
-	who.Home = f.arrival == atHome
+	if who.Home = f.arrival == atHome; key.Hint != 0 {
+		e.Nearby = w.router.nearby(f.interest.Name, f.interest.ForwardingHint)
+	}
 	f.tags, f.flags = w.ask.Up, who.Flags
 	who.Nonce, who.Expiry, who.Up = f.interest.Nonce, w.now+f.interest.Lifetime, f.tags
 	w.setInRecord(e, f.from, f.wire, who)

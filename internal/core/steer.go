@@ -103,7 +103,7 @@ func (w *Worker) steer(f *forwarding, s Steering) bool {
 		return false
 	}
 	w.counters.Steered++
-	f.entry.Note = s.Note
+	f.entry.Note, f.entry.Nearby = s.Note, w.router.nearby(f.interest.Name, w.hint)
 	w.wait(f.entry, pit.Steered, s.Patience)
 	return true
 }
@@ -129,6 +129,7 @@ func (w *Worker) sendCopyOn(f *forwarding, to *Face, hint []byte) bool {
 func (w *Worker) onSteeringFailed(f *forwarding) bool {
 	e := f.entry
 	w.counters.Fallbacks++
+	e.Nearby = 0
 	w.pit.ClearOuts(e)
 	nacked := w.now < e.Patience
 	return w.agent != nil && w.follow(f, w.agent.Failed(w.now, f.interest, Ticket{w.id, e.Ticket}, e.Note, nacked))
@@ -184,6 +185,18 @@ func (r *Router) arrivalOf(i *ndn.Interest) (a arrival) {
 		}
 	}
 	return a
+}
+
+// nearby returns [pit.Entry.Nearby] for an Interest with this name and forwarding hint.
+func (r *Router) nearby(name ndn.Name, hint []byte) uint8 {
+	for holder := range (&ndn.Interest{ForwardingHint: hint}).Hints() {
+		if bytes.HasSuffix(holder, []byte(cacheComponent)) {
+			if near, far := r.Way(holder), r.Way(name); near.Exists && near.Cost < far.Cost {
+				return uint8(255 * (1 - float64(near.Cost)/float64(far.Cost)))
+			}
+		}
+	}
+	return 0
 }
 
 // A Way is what the FIB says of the best next hop towards a name.

@@ -74,6 +74,7 @@ func (w *Worker) onTierHit(f *forwarding, found Found) bool {
 	hash := w.router.hash(d.Name)
 	out := delivery{name: d.Name, wire: found.Wire, from: ContentStoreFace, trace: trace{source: w.router.settings.TraceID}}
 	w.answer.Tags.Clear()
+	w.answer.Nearby = 0
 	packet := store.Packet{Wire: found.Wire, Key: policy.Key(hash), FreshUntil: max(found.FreshUntil, 0)}
 	w.cache(packet, w.router.settings.Admit && !found.Streaming && w.router.owner(hash) == w.id, &out)
 	w.deliver(&out)

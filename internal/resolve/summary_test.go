@@ -120,7 +120,7 @@ func TestALongSummaryComesInPagesWithoutPauses(t *testing.T) {
 func TestControlTrafficKeepsToItsBudget(t *testing.T) {
 	const requests = 1500
 	r, batches, polls := newRig(t, following), 0, 0
-	r.resize(10)
+	r.resize(500)
 	r.lose = func(from, _ string, frame []byte) bool {
 		var p packet
 		switch {
@@ -139,6 +139,18 @@ func TestControlTrafficKeepsToItsBudget(t *testing.T) {
 	limit := int(DefaultBudget*requests) + burst + int(3*r.now/DefaultTiming().Lifetime)
 	if min(batches, polls) < limit/2 || max(batches, polls) > limit {
 		t.Errorf("%d batches and %d polls, want close to %d of each", batches, polls, limit)
+	}
+}
+
+func TestWhatOnlyPassesThroughACacheIsNotAnnounced(t *testing.T) {
+	r := newRig(t, following)
+	r.resize(10)
+	for _, object := range numbered("/p", 1000) {
+		r.fetch("a", "/p/popular", object)
+	}
+	want(t, "holders of what stays", r.holders("top", "/p/popular"), "[/a]")
+	if announced := r.node("top").Registered; announced > 100 {
+		t.Errorf("%d of 1,000 passing packets were announced", announced)
 	}
 }
 

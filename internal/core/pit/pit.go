@@ -44,6 +44,9 @@ type Entry struct {
 	name    arena.Ref
 	in, out uint32
 	timer   uint32 // position in the heap, from 1
+
+	// Nearby is, in 256ths, the share of the cost by name that the copy to which the Interest is steered saves.
+	Nearby uint8
 }
 
 // Progress is the pipeline's own part of an [Entry].

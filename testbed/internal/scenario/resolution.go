@@ -75,7 +75,7 @@ func (e *Experiment) planResolution() (err error) {
 	if len(e.Discovery) == 0 {
 		for _, key := range []string{"source", "resolution.levels", "resolution"} {
 			if e.origin.has(key) {
-				return tomlfile.KeyErrorf(key, "this needs a discovery: flat or hierarchy")
+				return tomlfile.KeyErrorf(key, "this needs a discovery, like hierarchy")
 			}
 		}
 		return nil

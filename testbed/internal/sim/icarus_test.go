@@ -50,6 +50,18 @@ func TestPlacementsAgreeWithIcarus(t *testing.T) {
 	}
 }
 
+// These are means of three runs of Icarus's HR_SYMM.
+func TestHashRoutingAgreesWithIcarus(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long simulations, each on one goroutine")
+	}
+	for network, want := range map[string]float64{"topology = 'line:4'\ncapacity = 50": 0.5217, "topology = 'tree:2x3'\ncapacity = 20": 0.4440} {
+		if got := simulate(t, icarusRun+"discovery = 'hash'\ncontents = 1000\n"+network).Metrics[result.HitRatio]; math.Abs(got-want) > 0.01 {
+			t.Errorf("%s: hit ratio %v, want %v", network, got, want)
+		}
+	}
+}
+
 func TestReplacementsAgreeWithIcarus(t *testing.T) {
 	if testing.Short() {
 		t.Skip("long simulations, each on one goroutine")

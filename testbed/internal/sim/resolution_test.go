@@ -58,11 +58,49 @@ func TestResolutionRepeatsItselfAndLosesNoRequestOnLossyLinks(t *testing.T) {
 	}
 }
 
+// farTree has siblings near and the producer far.
+const farTree = `capacity = 20
+contents = 1000
+warmup = 4000
+requests = 3000
+rate = 10
+[topology]
+source = "tree:2x4"
+delay = "2ms"
+link = [{ from = "r1", to = "producer", delay = "50ms" }]`
+
+func TestASummaryPaysAndIdealBoundsIt(t *testing.T) {
+	run := func(way string) map[result.Metric]float64 {
+		return simulate(t, "policy = 'lcp'\ndiscovery = '"+way+"'\n"+farTree).Metrics
+	}
+	name, hierarchy, summary, ideal := run("name"), run("hierarchy"), run("summary"), run("ideal")
+	for claim, holds := range map[string]bool{
+		"a summary is quicker than the name":     summary[result.MeanLatency] < 0.95*name[result.MeanLatency],
+		"and than waiting for queries":           summary[result.MeanLatency] < hierarchy[result.MeanLatency],
+		"with under half the control packets":    summary[discovery.ControlLoad] < hierarchy[discovery.ControlLoad]/2,
+		"ideal is quicker still, and sends none": ideal[result.MeanLatency] < summary[result.MeanLatency] && ideal[discovery.ControlLoad] == 0,
+	} {
+		if !holds {
+			t.Errorf("not so: %s\nname %v\nhierarchy %v\nsummary %v\nideal %v", claim, name, hierarchy, summary, ideal)
+		}
+	}
+}
+
+func TestAdaptiveCountsTheCopyNextDoor(t *testing.T) {
+	const load = "policy = 'adaptive'\n" + farTree
+	name, summary := simulate(t, load).Metrics, simulate(t, "discovery = 'summary'\n"+load).Metrics
+	if summary[result.Copies] > 0.7*name[result.Copies] || summary[result.MeanLatency] > 0.9*name[result.MeanLatency] {
+		t.Errorf("by name %v\nwith a summary %v", name, summary)
+	}
+}
+
 func TestBadResolutionFlags(t *testing.T) {
 	for want, flags := range map[string]map[string]string{
 		`--discovery: unknown discovery "hierarchi"; did you mean "hierarchy"`: {"discovery": "hierarchi"},
 		`--source: unknown source "far"`:                                       {"discovery": "flat", "source": "far"},
 		"--source: this needs a discovery":                                     {"source": "random"},
+		`unknown measure "degre"; did you mean "degree"`:                       {"capacity-by": "degre"},
+		"--central: 16 is out of range":                                        {"central": "16"},
 		"--levels: 0 is out of range":                                          {"discovery": "hierarchy", "levels": "0"},
 	} {
 		if _, err := loadResolving(flags); err == nil || !strings.Contains(err.Error(), want) {
