@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -10,8 +12,12 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/input/suggest"
 )
 
-// explainFlagError adds the valid choices to the error for an unknown flag.
+// explainFlagError adds the valid choices to the error for an unknown flag, and its meaning to that for a bad number.
 func explainFlagError(cmd *cobra.Command, err error) error {
+	if bad, ok := errors.AsType[*pflag.InvalidValueError](err); ok && errors.Is(err, strconv.ErrSyntax) && bad.GetFlag().Value.Type() == "int" {
+		_, meaning := pflag.UnquoteUsage(bad.GetFlag())
+		return fmt.Errorf("--%s: want a whole number in digits only, not %q (%s)", bad.GetFlag().Name, bad.GetValue(), meaning)
+	}
 	name, unknown := strings.CutPrefix(err.Error(), "unknown flag: ")
 	if !unknown {
 		return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())

@@ -17,8 +17,8 @@ import (
 // Data whose first bombProbe bytes unpack from fewer than bombPacked is a bomb.
 // The ratio of a whole file is no guide: a long trace may loop.
 const (
-	bombProbe  = 32 << 20
-	bombPacked = 64 << 10
+	bombProbe  = 8 << 20
+	bombPacked = 16 << 10
 )
 
 var (
