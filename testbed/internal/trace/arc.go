@@ -38,7 +38,7 @@ func looksLikeARC(rows [][]string) bool {
 	}
 	// A first column that rises may be a time, and the second then a key.
 	blocks := single || !rises(rows, 0)
-	return len(rows) > 0 && (numbered && (zeros || blocks) || zeros && blocks && (chooser{rows: rows}).constant(3))
+	return len(rows) > 0 && (numbered && (zeros || blocks) || zeros && blocks && rises(rows, 3))
 }
 
 func arcBlocks(cells []string) (first, count uint64, err error) {

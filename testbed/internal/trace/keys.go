@@ -60,7 +60,7 @@ func unknownRows(s sample, column string) (line, error) {
 		return s[0], errors.New("this is JSON, but not an object a line; `jq -c '.[]'` turns an array into that")
 	case t.separator != 0:
 		return first, fmt.Errorf("%.80q has several columns, but no header names one url, key, object or the like; "+
-			"set --column to the name or number of the keys, or --format keys to use whole lines", first.text)
+			"set --column to the name or number of the keys, or --format: keys for whole lines, arc for runs of blocks, cdn for time, key and size", first.text)
 	}
 	first = s[max(0, s.start(func(text string) bool { return !isOneKey(text) }))]
 	return first, fmt.Errorf("%.80q is neither one key nor a row of a known format; "+

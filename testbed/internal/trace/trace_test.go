@@ -194,6 +194,7 @@ func TestARowOfARCIsARunOfBlocks(t *testing.T) {
 	if !strings.Contains(notes, "6 requests, read as an ARC trace") || !strings.Contains(notes, "Rows used: 3") {
 		t.Error(notes)
 	}
+	wantKeys(t, "40 2 0 5000\n7 1 0 5001\n", Options{}, "40", "41", "7") // a part from the middle
 	var scan, keys []string
 	for block := range 30 {
 		scan, keys = append(scan, fmt.Sprint(block+1, " 1 0 0")), append(keys, fmt.Sprint(block+1))
