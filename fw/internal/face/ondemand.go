@@ -23,6 +23,12 @@ func faceBudget() int {
 	return int(min(limit.Cur, math.MaxInt32) / 2)
 }
 
+// crowded reports whether faces of all kinds together leave only the descriptors that the spares, the listeners and the disk need.
+func (t *Table) crowded() bool {
+	const leastFree = 32
+	return len(t.faces) >= t.descriptors/4*7-leastFree
+}
+
 func (t *Table) count(f *face, change int) {
 	if f.persistency == OnDemand {
 		t.onDemand[f.Local] += change
@@ -33,7 +39,7 @@ func (t *Table) count(f *face, change int) {
 // been silent longest is closed for it, if that has been long enough. It needs the table locked.
 func (t *Table) makeRoom() bool {
 	now := t.engine.Now()
-	if t.onDemand[false] < min(t.settings.MaxOnDemand, t.descriptors) {
+	if t.onDemand[false] < min(t.settings.MaxOnDemand, t.descriptors) && !t.crowded() {
 		return true
 	} else if now < t.nextRoom {
 		return false
@@ -61,7 +67,7 @@ func (t *Table) makeRoom() bool {
 
 // makeLocalRoom always finds room. Over the limit a face is a spare, and the idlest spare gives way to a new one.
 func (t *Table) makeLocalRoom(newcomer *face) {
-	if newcomer.spare = t.onDemand[true] >= min(t.settings.MaxOnDemand, t.descriptors/2); !newcomer.spare {
+	if newcomer.spare = t.onDemand[true] >= min(t.settings.MaxOnDemand, t.descriptors/2) || t.crowded(); !newcomer.spare {
 		return
 	}
 	var idlest *face

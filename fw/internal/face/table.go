@@ -26,6 +26,7 @@ var (
 	ErrUnknown     = errors.New("no such face")
 	ErrUnsupported = errors.New("not supported")
 	ErrBadURI      = errors.New("invalid face URI")
+	ErrCrowded     = errors.New("the process is short of descriptors; raise its limit on open files")
 	errLimit       = errors.New("no room for an on-demand face")
 )
 
@@ -181,6 +182,8 @@ func (t *Table) addLocked(f *face, sink engine.Sink, o Options) (Info, error) {
 	err := f.check(o)
 	if t.ctx.Err() != nil {
 		err = net.ErrClosed
+	} else if !f.Local && f.Link == core.PointToPoint && t.crowded() {
+		err = ErrCrowded
 	}
 	if err != nil {
 		t.release(f)
