@@ -29,11 +29,14 @@ func (s *Service) createFace(c *command) (*control.Parameters, error) {
 	info, err := s.faces.Create(ctx, face.Request{URI: *c.URI, LocalURI: control.Or(c.LocalURI, ""), Options: options})
 	body := properties(info)
 	body.URI, body.LocalURI = &info.URI, &info.LocalURI
+	body.TuningFirst = options == face.Options{} // as pynfdc asks; whoever gave an option must be able to read it back
 	switch {
 	case err == nil:
 		return body, nil
 	case errors.Is(err, face.ErrExists):
 		return body, refuse(control.Conflict, "%v", err)
+	case errors.Is(err, face.ErrCrowded):
+		return nil, refuse(control.Busy, "%v", err)
 	case errors.Is(err, face.ErrBadURI):
 		return nil, refuse(control.BadRequest, "%v", err)
 	case errors.Is(err, face.ErrUnsupported):

@@ -2,6 +2,7 @@ package control
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/tlv"
@@ -27,10 +28,14 @@ type Parameters struct {
 	// Policy and Replacement belong to cs/policy, and After to cs/list. NFD has none of them.
 	Policy, Replacement *string
 	After               ndn.Name
+
+	// TuningFirst encodes MarkingInterval, CongestionThreshold and MTU before Flags. python-ndn fails
+	// on NFD's order, in which they come last. NDNts skips what follows them in this one.
+	TuningFirst bool
 }
 
 func (p *Parameters) fields() []field {
-	return []field{
+	head := []field{
 		optionalName(tlv.Name, &p.Name, components()),
 		optional(typeFaceID, &p.FaceID, integer()),
 		optional(typeURI, &p.URI, text()),
@@ -39,18 +44,28 @@ func (p *Parameters) fields() []field {
 		optional(typeCost, &p.Cost, integer()),
 		optional(typeCapacity, &p.Capacity, integer()),
 		optional(132, &p.Count, integer()),
+	}
+	flags := []field{
 		optional(typeFlags, &p.Flags, number[Flags]()),
 		optional(112, &p.Mask, number[Flags]()),
 		optionalName(typeStrategy, &p.Strategy, wrappedName()),
 		optional(typeExpiration, &p.Expiration, period(time.Millisecond)),
 		optional(typePersistency, &p.Persistency, number[Persistency]()),
+	}
+	tuning := []field{
 		optional(typeInterval, &p.MarkingInterval, period(time.Nanosecond)),
 		optional(typeThreshold, &p.CongestionThreshold, integer()),
 		optional(typeMTU, &p.MTU, integer()),
+	}
+	ours := []field{
 		optional(32768, &p.Policy, text()),
 		optional(32770, &p.Replacement, text()),
 		optionalName(32772, &p.After, wrappedName()),
 	}
+	if p.TuningFirst {
+		return slices.Concat(head, tuning, flags, ours)
+	}
+	return slices.Concat(head, flags, tuning, ours)
 }
 
 // Component returns the parameters as they follow the verb in a name.

@@ -44,6 +44,13 @@ func TestParametersAreEncodedInNFDsOrder(t *testing.T) {
 	}
 }
 
+func TestTuningCanComeInTheOrderOfPythonNDN(t *testing.T) {
+	p := Parameters{Flags: new(Flags(1)), Persistency: new(Permanent), MTU: new(uint64(99)), TuningFirst: true}
+	if got, want := p.Component().Value, unhex(t, "6809 890163 6c0101 850102"); !reflect.DeepEqual(got, want) {
+		t.Errorf("encoded %x, want %x", got, want)
+	}
+}
+
 func TestTheRootIsNotAnAbsentName(t *testing.T) {
 	for _, name := range []ndn.Name{nil, {}} {
 		back, err := ParseParameters(Parameters{Name: name}.Component())
