@@ -13,8 +13,9 @@ const (
 	managementPrefix = localhostPrefix + "\x08\x03nfd"
 )
 
+// under looks at the first letter first, which spares most names the call that compares the rest.
 func under(name ndn.Name, prefix string) bool {
-	return len(name) >= len(prefix) && string(name[:len(prefix)]) == prefix
+	return len(name) >= len(prefix) && name[2] == prefix[2] && string(name[:len(prefix)]) == prefix
 }
 
 // admits reports whether a packet of this name may come in from a face.

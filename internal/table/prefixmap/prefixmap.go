@@ -12,9 +12,23 @@ import (
 // encoded name can only start with another on a component boundary, so the
 // name need not be parsed. The zero Map is empty.
 type Map[V any] struct {
-	values  map[string]V
-	lengths []int       // ascending
-	counts  map[int]int // keys of each length
+	values map[string]V
+	levels []level // longest first
+	// root repeats the value of the empty prefix, where most searches end.
+	root V
+}
+
+// A level stands for the keys of one length.
+type level struct {
+	length, keys int
+	// endings has a bit for the last byte of each key that it ever had. Most names fail that test, and need no lookup.
+	endings uint64
+}
+
+func ending(prefix ndn.Name) uint64 { return 1 << (prefix[len(prefix)-1] % 64) }
+
+func (m *Map[V]) level(prefix ndn.Name) (at int, ok bool) {
+	return slices.BinarySearchFunc(m.levels, len(prefix), func(l level, length int) int { return length - l.length })
 }
 
 // Len counts the prefixes.
@@ -34,10 +48,13 @@ func (m *Map[V]) Longest(name ndn.Name) (v V, ok bool) {
 
 // Match is [Map.Longest], and also returns the prefix as a view of name.
 func (m *Map[V]) Match(name ndn.Name) (prefix ndn.Name, v V, ok bool) {
-	for _, length := range slices.Backward(m.lengths) {
-		if length <= len(name) {
-			if v, ok = m.values[string(name[:length])]; ok {
-				return name[:length], v, true
+	for _, l := range m.levels {
+		if l.length == 0 {
+			return name[:0], m.root, true
+		}
+		if l.length <= len(name) && l.endings&ending(name[:l.length]) != 0 {
+			if v, ok = m.values[string(name[:l.length])]; ok {
+				return name[:l.length], v, true
 			}
 		}
 	}
@@ -47,15 +64,20 @@ func (m *Map[V]) Match(name ndn.Name) (prefix ndn.Name, v V, ok bool) {
 // Set adds a prefix or replaces its value.
 func (m *Map[V]) Set(prefix ndn.Name, v V) {
 	if m.values == nil {
-		m.values, m.counts = map[string]V{}, map[int]int{}
+		m.values = map[string]V{}
+	}
+	at, ok := m.level(prefix)
+	if !ok {
+		m.levels = slices.Insert(m.levels, at, level{length: len(prefix)})
 	}
 	if _, ok := m.Get(prefix); !ok {
-		if m.counts[len(prefix)]++; m.counts[len(prefix)] == 1 {
-			at, _ := slices.BinarySearch(m.lengths, len(prefix))
-			m.lengths = slices.Insert(m.lengths, at, len(prefix))
-		}
+		m.levels[at].keys++
 	}
-	m.values[string(prefix)] = v
+	if m.values[string(prefix)] = v; len(prefix) == 0 {
+		m.root = v
+	} else {
+		m.levels[at].endings |= ending(prefix)
+	}
 }
 
 // Delete removes a prefix, if it is there.
@@ -64,10 +86,11 @@ func (m *Map[V]) Delete(prefix ndn.Name) {
 		return
 	}
 	delete(m.values, string(prefix))
-	if m.counts[len(prefix)]--; m.counts[len(prefix)] == 0 {
-		at, _ := slices.BinarySearch(m.lengths, len(prefix))
-		m.lengths = slices.Delete(m.lengths, at, at+1)
+	at, _ := m.level(prefix)
+	if m.levels[at].keys--; m.levels[at].keys == 0 {
+		m.levels = slices.Delete(m.levels, at, at+1)
 	}
+	m.root = m.values[""]
 }
 
 // All yields a copy of each prefix with its value, in no particular order.
