@@ -144,6 +144,12 @@ func (t tracked) Insert(slot Slot, key Key, size int) {
 	t.tracker.Stored(slot, key)
 }
 
+func (t tracked) Expect(key Key) {
+	if e, ok := t.Replacement.(Expecter); ok {
+		e.Expect(key)
+	}
+}
+
 func (t tracked) Resize(capacity int) {
 	if r, ok := t.Replacement.(Resizer); ok {
 		r.Resize(capacity)

@@ -123,6 +123,13 @@ type Resizer interface {
 	Resize(capacity int)
 }
 
+// An Expecter is a Replacement whose victim depends on the newcomer.
+type Expecter interface {
+	// Expect names the packet that room is made for next. Insert follows unless
+	// there can be no room, and comes without Expect when the policy is changed.
+	Expect(key Key)
+}
+
 // A Tracker is a Placement that keeps something for each stored packet, yet
 // leaves eviction to any Replacement.
 type Tracker interface {

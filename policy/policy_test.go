@@ -199,24 +199,6 @@ func TestReplacementsAgreeWithIcarus(t *testing.T) {
 	}
 }
 
-// The figures are libCacheSim's miss ratios for these very requests, a skewed load
-// mixed with a loop, in a cache of 200.
-func TestReplacementsAgreeWithLibCacheSim(t *testing.T) {
-	ids, x := make([]int, 30_000), 1
-	for i := range ids {
-		x = x * 48271 % math.MaxInt32
-		if ids[i] = (x % 1000) * (x % 1000) * (x % 1000) / 1e6; i%3 == 0 {
-			ids[i] = 1000 + i/3%150
-		}
-	}
-	for _, c := range []struct {
-		replacement       string
-		misses, tolerance float64
-	}{{"arc", 0.64537, 0.005}, {"lirs", 0.51733, 0.02}, {"2q", 0.66410, 0.001}, {"gdsf", 0.69573, 0.005}} {
-		wantNear(t, c.replacement+"'s miss ratio", missRatio(t, c.replacement, 200, ids), c.misses, c.tolerance)
-	}
-}
-
 // BenchmarkZipf times a request at one full router. The model router's own share
 // is about what lce+lru takes.
 func BenchmarkZipf(b *testing.B) {

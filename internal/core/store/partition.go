@@ -21,6 +21,7 @@ type Partition struct {
 	Counters
 
 	replacement policy.Replacement
+	expecter    policy.Expecter // the replacement, if it is one
 	store       *Store
 	index       uint8
 	_           [64]byte // keeps the counters of two workers off one cache line
@@ -83,6 +84,7 @@ func (s *Store) SetPolicies(rules []Rule, env policy.Env) {
 		part := &Partition{store: s, index: uint8(i)}
 		env.Store = view{part}
 		part.Placement, part.replacement = rule.Policy.New(env)
+		part.expecter, _ = part.replacement.(policy.Expecter)
 		s.partitions = append(s.partitions, part)
 		s.byPrefix.Set(rule.Prefix, part)
 	}

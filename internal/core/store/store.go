@@ -162,6 +162,9 @@ func (s *Store) Renew(p Packet) policy.Slot {
 // It returns NoSlot if no room can be made.
 func (s *Store) Insert(part *Partition, p Packet) policy.Slot {
 	s.limitVersions(p.Key)
+	if part.expecter != nil {
+		part.expecter.Expect(p.Key)
+	}
 	if !s.makeRoom(part, len(p.Wire)) {
 		return policy.NoSlot
 	}

@@ -72,6 +72,9 @@ func (s *store) insert(c Content, key policy.Key) policy.Slot {
 	if s.capacity == 0 || c.Size > s.byteLimit {
 		return policy.NoSlot
 	}
+	if e, ok := s.replacement.(policy.Expecter); ok {
+		e.Expect(key)
+	}
 	for !s.fits(c.Size) {
 		s.remove(s.victim())
 	}
