@@ -5,9 +5,12 @@ package journal
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"sync"
 
@@ -25,9 +28,9 @@ type Journal struct {
 	Dir, Suffix string
 	LogRequests bool
 
-	mu     sync.Mutex
-	parts  string              // their directory, once there is one
-	titles map[string][]string // of the files that have parts
+	mu      sync.Mutex
+	parts   string         // their directory, once there is one
+	headers map[string]int // the length of the line that starts each part, by file
 }
 
 // Record returns a runner that also records each trial.
@@ -65,6 +68,7 @@ func (j *Journal) open(name string, titles []string, t scenario.Trial) *sheet {
 	if j.Dir == "" {
 		return newSheet(discard{}, nil, lead)
 	}
+	header := line(slices.Concat(names, []string{"seed"}, titles))
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	if j.parts == "" {
@@ -75,14 +79,15 @@ func (j *Journal) open(name string, titles []string, t scenario.Trial) *sheet {
 		if err != nil {
 			return newSheet(discard{}, err, lead)
 		}
-		j.titles = map[string][]string{}
+		j.headers = map[string]int{}
 	}
-	j.titles[name] = append(append(names, "seed"), titles...)
+	j.headers[name] = len(header)
 	file, err := os.Create(j.part(name, t.Index, t.Seed))
 	if err != nil {
 		return newSheet(discard{}, err, lead)
 	}
-	return newSheet(file, nil, lead)
+	_, err = file.Write(header)
+	return newSheet(file, err, lead)
 }
 
 func (j *Journal) part(name string, combination int, seed uint64) string {
@@ -90,47 +95,61 @@ func (j *Journal) part(name string, combination int, seed uint64) string {
 }
 
 // Close joins the parts of the set's runs, in their order, and drops those of other trials.
-// If that fails, the parts that are not joined yet stay.
+// If that fails, every line of those runs stays in exactly one part.
 func (j *Journal) Close() error {
 	if j.parts == "" {
 		return nil
 	}
-	for name, titles := range j.titles {
-		if len(j.Set.Runs) == 0 {
-			break
+	parts, wanted := map[string][]string{}, map[string]bool{}
+	for name := range j.headers {
+		for _, run := range j.Set.Runs {
+			path := j.part(name, run.Combination, run.Seed)
+			parts[name], wanted[path] = append(parts[name], path), true
 		}
-		if err := j.join(name, titles); err != nil {
-			return err
+	}
+	// The others go first, as they may have filled the disk. RemoveAll reports any that stay.
+	entries, _ := os.ReadDir(j.parts)
+	for _, entry := range entries {
+		if path := filepath.Join(j.parts, entry.Name()); !wanted[path] {
+			_ = os.Remove(path)
+		}
+	}
+	for name, paths := range parts {
+		if err := join(filepath.Join(j.Dir, name+j.Suffix+".csv"), paths, j.headers[name]); err != nil {
+			return fmt.Errorf("%w; the lines of the finished runs are in %s", err, j.parts)
 		}
 	}
 	return os.RemoveAll(j.parts)
 }
 
-func (j *Journal) join(name string, titles []string) (err error) {
-	whole, err := os.Create(filepath.Join(j.Dir, name+j.Suffix+".csv"))
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, whole.Close()) }()
-	if _, err := whole.Write(line(titles)); err != nil {
-		return err
-	}
-	for _, run := range j.Set.Runs {
-		if err := move(whole, j.part(name, run.Combination, run.Seed)); err != nil {
+// join grows the first part by the others, so it needs room for only one more, and names it when it is whole.
+func join(whole string, parts []string, header int) error {
+	for _, path := range parts[1:] {
+		if err := move(parts[0], path, header); err != nil {
 			return err
 		}
 	}
-	return nil
+	return os.Rename(parts[0], whole)
 }
 
-func move(to io.Writer, path string) error {
-	part, err := os.Open(path)
+// move appends a part without its header to another, or else leaves both as they were.
+func move(to, from string, header int) error {
+	before, err := os.Stat(to)
+	if err != nil {
+		return err
+	}
+	part, err := os.Open(from)
 	if err != nil {
 		return err
 	}
 	defer part.Close()
-	if _, err := io.Copy(to, part); err != nil {
+	joined, err := os.OpenFile(to, os.O_WRONLY|os.O_APPEND, 0)
+	if err != nil {
 		return err
 	}
-	return os.Remove(path)
+	_, err = io.Copy(joined, io.NewSectionReader(part, int64(header), math.MaxInt64))
+	if err = errors.Join(err, joined.Close()); err != nil {
+		return errors.Join(err, os.Truncate(to, before.Size()))
+	}
+	return os.Remove(from)
 }

@@ -2,6 +2,8 @@ package journal
 
 import (
 	"errors"
+	"os"
+	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
@@ -53,5 +55,19 @@ func TestAFullDiskIsReportedOnce(t *testing.T) {
 		if closeErr := s.close(); errors.Is(err, syscall.ENOSPC) == errors.Is(closeErr, syscall.ENOSPC) {
 			t.Errorf("%d requests: got %v, and on closing %v", requests, err, closeErr)
 		}
+	}
+}
+
+func TestAJoinThatFailsLosesNoLineAndLeavesNoHalfFile(t *testing.T) {
+	dir := t.TempDir()
+	whole, first, second := filepath.Join(dir, "whole"), filepath.Join(dir, "first"), filepath.Join(dir, "second")
+	if err := errors.Join(os.WriteFile(first, []byte("h\n1\n"), 0o666), os.WriteFile(second, []byte("h\n2\n"), 0o666)); err != nil {
+		t.Fatal(err)
+	}
+	unreadable := t.TempDir()
+	err := join(whole, []string{first, second, unreadable}, len("h\n"))
+	kept, _ := os.ReadFile(first)
+	if left, _ := os.ReadDir(dir); err == nil || string(kept) != "h\n1\n2\n" || len(left) != 1 {
+		t.Errorf("got %v, with %q among %v", err, kept, left)
 	}
 }
