@@ -116,8 +116,8 @@ func (f *forecast) request(id uint64, border policy.Slot) bool {
 	return f.placement.Data(&policy.Data{Key: policy.Key(id), Size: evenSize, Requests: f.requests[:]})
 }
 
-// findBorder returns about the best object that a deletion would take now. Many that
-// only beat the worst would be written, and deleted before anyone asks for them.
+// findBorder returns an object a third of the way up those that a deletion would leave.
+// Many that only beat the worst would be written, and deleted before anyone asks for them.
 func (f *forecast) findBorder() policy.Slot {
 	q := f.queue
 	f.panel = slices.DeleteFunc(f.panel, func(m member) bool { return !q.Has(m.id) })
@@ -129,7 +129,8 @@ func (f *forecast) findBorder() policy.Slot {
 		f.panel[i].popularity, _ = why.Popularity()
 	}
 	slices.SortStableFunc(f.panel, func(a, b member) int { return cmp.Compare(a.popularity, b.popularity) })
-	return policy.Slot(q.find(f.panel[int(f.ratio*float64(len(f.panel)))].id))
+	rank := f.ratio + (1-f.ratio)/3
+	return policy.Slot(q.find(f.panel[int(rank*float64(len(f.panel)))].id))
 }
 
 // drawPanel walks the whole queue, so its term grows with that.
