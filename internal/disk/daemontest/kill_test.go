@@ -171,6 +171,8 @@ func TestKillsAndDamageGiveNoWrongByteAndNoFailedStart(t *testing.T) {
 		} else {
 			d.harm()
 		}
+		if done := round + 1; done%50 == 0 || done == rounds {
+			t.Logf("%d packets came from the disk in %d rounds", hits, done)
+		}
 	}
-	t.Logf("%d packets came from the disk in %d rounds", hits, rounds)
 }
