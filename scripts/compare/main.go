@@ -4,7 +4,7 @@
 // and ndnd are on PATH, in turn, and prints the ratios. docs/performance.md has the method.
 //
 //	go run ./scripts/compare [-rounds N] [-duration 2s] [peers|offload|policies|scale|sizes]...
-//	go run ./scripts/compare -baseline BINARY
+//	go run ./scripts/compare -baseline BINARY [baseline|crowd]...
 //
 // It runs in a network namespace of its own that has only loopback, with the
 // forwarder pinned to one core and the load to another.

@@ -45,17 +45,25 @@ func (l *lab) peerHeats() (heats []heat) {
 	return heats
 }
 
-// baselineHeats set this build against another, with one consumer and with a thousand.
-func (l *lab) baselineHeats() (heats []heat) {
-	ours, baseline := l.ours("this build"), l.ours("baseline")
+func (l *lab) bothBuilds() []forwarder {
+	baseline := l.ours("baseline")
 	baseline.command[0] = l.baseline
+	return []forwarder{l.ours("this build"), baseline}
+}
+
+func (l *lab) baselineHeats() (heats []heat) {
 	for _, name := range []string{"hits", "misses", "zipf", "lone-hit", "lone-miss", "unix"} {
-		heats = append(heats, heatOf(testNamed(name, capacity), ours, baseline))
+		heats = append(heats, heatOf(testNamed(name, capacity), l.bothBuilds()...))
 	}
+	return heats
+}
+
+// crowdHeats spread the load over a thousand UDP consumers.
+func (l *lab) crowdHeats() (heats []heat) {
 	for _, name := range []string{"hits", "misses"} {
 		test := testNamed(name, capacity)
-		test.Name, test.Peers = name+", 1,000 peers", 1000
-		heats = append(heats, heatOf(test, ours, baseline))
+		test.Peers = 1000
+		heats = append(heats, heatOf(test, l.bothBuilds()...))
 	}
 	return heats
 }
@@ -112,13 +120,14 @@ func (l *lab) runSuites(ctx context.Context, names []string) error {
 	suites := map[string]func() []heat{
 		"peers": l.peerHeats, "offload": l.offloadHeats, "policies": l.policyHeats, "scale": l.scaleHeats, "sizes": l.sizeHeats,
 	}
+	usual := []string{"peers"}
 	if l.baseline != "" {
-		suites["baseline"], names = l.baselineHeats, append(names, "baseline")
+		suites["baseline"], suites["crowd"], usual = l.baselineHeats, l.crowdHeats, []string{"baseline", "crowd"}
 	}
 	if len(names) == 0 {
-		names = []string{"peers"}
+		names = usual
 	}
-	for _, name := range slices.Compact(names) {
+	for _, name := range names {
 		if suites[name] == nil {
 			return suggest.Unknown("suite", name, slices.Sorted(maps.Keys(suites)))
 		}
