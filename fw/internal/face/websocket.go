@@ -11,6 +11,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/coder/websocket"
@@ -39,11 +40,9 @@ func (t *Table) ListenWebSocket(hostPort string, certificate *Certificate) error
 		server := &http.Server{
 			Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { t.serveWebSocket(uri, w, r) }),
 			ConnContext: func(ctx context.Context, conn net.Conn) context.Context {
-				if secure, ok := conn.(*tls.Conn); ok {
-					conn = secure.NetConn()
-				}
-				return context.WithValue(ctx, tcpConnKey{}, conn)
+				return context.WithValue(ctx, tcpConnKey{}, beneathTLS(conn))
 			},
+			ConnState:         (&lobby{table: t, limit: min(t.descriptors/16, 1024)}).note,
 			ReadHeaderTimeout: 10 * time.Second,
 			IdleTimeout:       10 * time.Second,
 			ErrorLog:          log.New(t.log.Sample(&zerolog.BurstSampler{Burst: 5, Period: time.Minute}), "", 0),
@@ -52,6 +51,37 @@ func (t *Table) ListenWebSocket(hostPort string, certificate *Certificate) error
 		t.wg.Go(func() { _ = server.Serve(listener) })
 		return nil
 	})
+}
+
+func beneathTLS(conn net.Conn) net.Conn {
+	if secure, ok := conn.(*tls.Conn); ok {
+		return secure.NetConn()
+	}
+	return conn
+}
+
+// A lobby bounds the connections that are not yet faces, and so not counted as such. The oldest gives way.
+type lobby struct {
+	table *Table
+	limit int
+
+	mu      sync.Mutex
+	waiting []net.Conn
+}
+
+func (l *lobby) note(conn net.Conn, state http.ConnState) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if state == http.StateHijacked || state == http.StateClosed {
+		l.waiting = slices.DeleteFunc(l.waiting, func(c net.Conn) bool { return c == conn })
+	} else if state == http.StateNew {
+		l.waiting = append(l.waiting, conn)
+	}
+	if len(l.waiting) > l.limit {
+		_ = beneathTLS(l.waiting[0]).Close()
+		l.waiting = slices.Delete(l.waiting, 0, 1)
+		l.table.refuse()
+	}
 }
 
 func (t *Table) serveWebSocket(localURI string, w http.ResponseWriter, r *http.Request) {

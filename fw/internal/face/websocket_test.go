@@ -18,6 +18,8 @@ import (
 	"time"
 
 	"github.com/coder/websocket"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/core"
 )
 
 // openWebSocket connects from the calling goroutine, and so from its network namespace.
@@ -79,6 +81,22 @@ func TestPingsKeepAnIdleClientAndFindADeadOne(t *testing.T) {
 	openWebSocket(t, r.Channels()[0], nil, websocket.DialOptions{}) // never reads, and so never answers
 	eventually(t, "the idle client is pinged thrice", func() bool { return pings.Load() >= 3 })
 	eventually(t, "it alone is left", func() bool { return len(r.List()) == 1 && r.List()[0].ID == idle })
+}
+
+func TestConnectionsThatNeverBecomeFacesAreBounded(t *testing.T) {
+	r := newRig(t, func(t *Table) { t.descriptors = 4 * 16 }).produce()
+	check(t, r.ListenWebSocket("127.0.0.1:0", nil))
+	early := browse(t, r.Channels()[0], "", nil)
+	early.fetch(0)
+	oldest := dial(t, "tcp", r.address())
+	for range 3 {
+		dial(t, "tcp", r.address())
+	}
+	browse(t, r.Channels()[0], "", nil).fetch(0)
+	oldest.awaitEnd()
+	if early.fetch(0); r.drops(core.DropFaceLimit) != 1 {
+		t.Errorf("%d connections gave way", r.drops(core.DropFaceLimit))
+	}
 }
 
 func TestOnlyListedSitesAreGuests(t *testing.T) {
