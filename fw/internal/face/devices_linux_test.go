@@ -230,5 +230,9 @@ func awaitMark(t *testing.T, consumer *peer) {
 	for range 29 {
 		consumer.ask(fresh(8000))
 	}
-	eventually(t, "a mark comes", func() bool { return consumer.fetch(8000).CongestionMark != 0 })
+	eventually(t, "a mark comes", func() bool {
+		consumer.ask(fresh(8000))
+		frame, _ := consumer.data(patience)
+		return frame.CongestionMark != 0
+	})
 }

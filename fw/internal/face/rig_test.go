@@ -189,15 +189,19 @@ func (p *peer) data(wait time.Duration) (frame ndn.Frame, ok bool) {
 	}
 }
 
-// fetch asks once, and must be answered.
+// fetch asks once, and must be answered. It skips the answers to what was asked before.
 func (p *peer) fetch(size int) ndn.Frame {
 	p.t.Helper()
-	p.ask(fresh(size))
-	frame, ok := p.data(patience)
-	if !ok {
-		p.t.Fatalf("no Data of %d bytes came", size)
+	name := fresh(size)
+	for p.ask(name); ; {
+		frame, ok := p.data(patience)
+		if !ok {
+			p.t.Fatalf("no Data of %d bytes came", size)
+		}
+		if d := new(ndn.Data); d.Parse(frame.Fragment) == nil && bytes.Equal(d.Name, ndn.MustParseName(name)) {
+			return frame
+		}
 	}
-	return frame
 }
 
 // reach asks until it is answered. What was asked before it does not count.
