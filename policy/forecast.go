@@ -1,6 +1,9 @@
 package policy
 
-import "math"
+import (
+	"math"
+	"math/bits"
+)
 
 // A forecast predicts when a name will be requested, and learns how from the requests
 // themselves. Its first step, in this file, is a rate. reuse.go corrects that for the
@@ -28,14 +31,14 @@ type forecast struct {
 		length         float64
 		fade, exposure perMemory // of a count of 1
 	}
-	forget float64 // what is left of a class's evidence after one more request
+	forget float64 // the share of a class's evidence that one more request displaces
 	// lifetime is the exposure of a count of 1 at time 0, which scales the prior.
 	lifetime perMemory
 
-	novelty   float32 // the share of the last few requests that were for new names
-	doubtLeft float32 // of u_b, after one more name was silent throughout b
-	evidence  [kinds]evidence
-	outlooks  [kinds][spans]outlook
+	novelty  float32 // the share of the last few requests that were for new names
+	caution  float32 // at least 1: it strengthens the prior of m and weakens u
+	evidence [kinds]evidence
+	outlooks [kinds][spans]outlook
 }
 
 // The memories τ_j rise eightfold, from 1/8 of a turn to longest.
@@ -54,6 +57,8 @@ const (
 	// A request on the heels of another counts for this much less in the longer
 	// memories, so that a burst does not pass for lasting popularity.
 	burstDiscount = 0.9
+	// That holds in full once the two shortest memories explain this share of the second requests.
+	burstyShare = 1. / 6
 )
 
 // tiny keeps what fades out of the slow subnormal range.
@@ -101,6 +106,9 @@ type history struct {
 
 func (h *history) empty() bool { return h.counts[memories-1] == 0 }
 
+// packets counts those that the last request stood for.
+func (h *history) packets() int { return max(bits.OnesCount16(h.passed), 1) }
+
 func newForecast() *forecast {
 	f := new(forecast)
 	for i := range f.classes {
@@ -128,8 +136,8 @@ func (f *forecast) setTurn(requests int) {
 	for j, tau := memories-1, float64(longest); j >= 0; j, tau = j-1, tau/8 {
 		f.tick.exposure[j] = tau * (1 - f.tick.fade[j])
 	}
-	f.forget = 1 - 1/(evidenceBase+evidencePerTurn*float64(requests))
-	f.doubtLeft = float32(math.Exp(-doubtPerTurn * f.tick.length))
+	f.forget = 1 / (evidenceBase + evidencePerTurn*float64(requests))
+	f.caution = float32(1 + smallCache*f.tick.length)
 }
 
 // age returns the turns since the last request.
@@ -157,17 +165,29 @@ func (f *forecast) observe(h *history, requests int) {
 		for j := range memories {
 			now[j] = left[j] * float64(h.counts[j])
 		}
-		f.classes[h.kind.class()].leave(&now, f.forget)
+		f.classes[h.kind.class()].leave(&now, 1-f.forget/float64(h.packets()))
 	}
 	// How close two requests are is judged by a shorter memory than the one that counts.
 	echo := perMemory{0, left[0], left[1], left[1], left[1], left[1]}
+	discount := burstDiscount * f.burstiness()
 	for j := range memories {
-		h.counts[j] = float32(now[j] + float64(requests) - burstDiscount*echo[j])
+		h.counts[j] = float32(now[j] + float64(requests) - discount*echo[j])
 	}
 	class := classOf(&h.counts)
 	h.at, h.booked, h.kind = f.now, 0, kindOf(class, gap, trend)
 	f.classes[class].join(&h.counts, &f.lifetime)
 	f.evidence[h.kind].join(&h.counts)
+}
+
+// burstiness is near 0 while requests are independent, and at most 1.
+func (f *forecast) burstiness() float64 {
+	c := &f.classes[0].credit
+	short := c[0] + c[1]
+	share := short / (short + c[2] + c[3] + c[4] + c[5] + 2) / burstyShare
+	if share > 1 {
+		return 1
+	}
+	return share * share
 }
 
 // advance lets the time of one request pass.

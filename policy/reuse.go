@@ -56,9 +56,11 @@ const (
 	// the next on each side, and on reusePrior imagined ones that came as expected.
 	reuseEvidence, reusePrior = 200, 5
 	// At first, a name has this chance of a request in each span from one turn to longestDoubt.
-	firstDoubt = 0.25
-	// It falls by e^doubtPerTurn for each cacheful of names that stay silent there.
+	firstDoubt = 0.3
+	// It falls by about e^doubtPerTurn for each cacheful of names that stay silent there.
 	doubtPerTurn = 3
+	// A small cache sees few requests in a turn. At this size the prior is doubled, and u halved.
+	smallCache = 100
 	// The share of new names, and the typical counts of a kind, are means of so many.
 	noveltyMemory, typicalMemory = 4, 16
 )
@@ -142,13 +144,16 @@ func (f *forecast) learnSilence(h *history) {
 func (f *forecast) book(h *history, last int, age, came float32) {
 	e, c := &f.evidence[h.kind], &f.classes[h.kind.class()]
 	terms, from := c.terms(&h.counts), stepStart[h.booked]
+	// The runs of one object tell the same story, so a long one weighs less.
+	packets := float32(h.packets())
+	weight, doubtLeft := 1/packets, 1/(1+doubtPerTurn*packets*float32(f.tick.length))
 	for b := spanOf(int(h.booked)); b < last; b++ {
-		e.add(b, 0, terms.dot(&meanLeft[b])*(spanStart[b+1]-from))
-		c.doubt[b] = c.doubt[b]*f.doubtLeft + tiny
+		e.add(b, 0, weight*terms.dot(&meanLeft[b])*(spanStart[b+1]-from))
+		c.doubt[b] = c.doubt[b]*doubtLeft + tiny
 		from = spanStart[b+1]
 	}
 	if last < spans && age >= from {
-		e.add(last, came, terms.dot(&meanLeft[last])*(age-from))
+		e.add(last, weight*came, weight*terms.dot(&meanLeft[last])*(age-from))
 	}
 }
 
@@ -164,8 +169,8 @@ func (e *evidence) add(b int, came, expected float32) {
 }
 
 // factor returns m_b.
-func (e *evidence) factor(b int) float32 {
-	around := func(sums *[spans + 2]float32) float32 { return sums[b+1] + (sums[b]+sums[b+2])/2 + reusePrior }
+func (e *evidence) factor(b int, prior float32) float32 {
+	around := func(sums *[spans + 2]float32) float32 { return sums[b+1] + (sums[b]+sums[b+2])/2 + prior }
 	return around(&e.came) / around(&e.expected)
 }
 

@@ -18,6 +18,9 @@ func (f *forecast) yield(h *history) float32 {
 		*o = f.outlook(h.kind, b)
 	}
 	terms := f.classes[h.kind.class()].terms(&h.counts)
+	if h.passed != 0 { // runs are remembered for long enough to learn their loops without u
+		return terms.dot(&o.perTerm)
+	}
 	return terms.dot(&o.perTerm) + o.doubt
 }
 
@@ -30,18 +33,18 @@ type outlook struct {
 }
 
 // An outlook serves for a share of its age, and at least some requests.
-const lifePerAge, shortestLife = 0.25, 64
+const lifePerAge, shortestLife = 0.125, 64
 
 func (f *forecast) outlook(k kind, first int) outlook {
 	e, c := &f.evidence[k], &f.classes[k.class()]
 	terms := c.terms(&e.typical)
-	var m, kept perSpan
+	var m, u, kept perSpan
 	var hits, turns, bestHits, bestTurns float32
 	// silent is the chance that no request has come by the age from.
 	last, from, silent := first, (spanStart[first]+spanStart[first+1])/2, float32(1)
 	for b := first; b < spans && silent > 0.02; b++ {
-		m[b] = e.factor(b)
-		hazard, width := m[b]*terms.dot(&meanLeft[b])+c.doubt[b], spanStart[b+1]-from
+		m[b], u[b] = e.factor(b, reusePrior*f.caution), c.doubt[b]/f.caution
+		hazard, width := m[b]*terms.dot(&meanLeft[b])+u[b], spanStart[b+1]-from
 		x := hazard * width
 		stays := 1 / (1 + x*(1+x/2)) // about e^-x
 		kept[b] = silent * width * (1 + x/2) * stays
@@ -54,7 +57,7 @@ func (f *forecast) outlook(k kind, first int) outlook {
 	o := outlook{made: f.now, life: uint32(min(max(life, shortestLife), 1<<30))}
 	for b := first; b <= last; b++ {
 		share := kept[b] / bestTurns
-		o.doubt += share * c.doubt[b]
+		o.doubt += share * u[b]
 		for j := range memories {
 			o.perTerm[j] += share * m[b] * meanLeft[b][j]
 		}
