@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
+	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/nrs"
 )
 
@@ -69,11 +70,13 @@ func newCampus(t *testing.T, l layout) *campus {
 }
 
 // campusFile has four chunks, and is far longer than a pipe holds.
-var campusFile = randomBytes(500_000)
+var campusFile = randomBytes(campusSegments * 1000)
+
+const campusSegments = 500
 
 // plant serves a file at the hub and has b fetch it.
 func (c *campus) plant(name string) (stopProducer func()) {
-	stop := c.hub.serve(name, ours+" put --segment-size 1000 "+name, campusFile)
+	stop := c.hub.serve(strings.TrimSuffix(name, "/v=1"), ours+" put --segment-size 1000 "+name, campusFile)
 	c.b.fetch(ours+" get "+name, campusFile)
 	return stop
 }
@@ -113,17 +116,22 @@ func TestASiblingServesAStockConsumerAndMayBeKilled(t *testing.T) {
 		"hash":    {hub: hashing, a: hashing, b: hashing},
 	} {
 		// A small window, so that most of the file is still to be asked for when the holder dies.
-		for _, fetcher := range []string{"ndnget --pipeline-type fixed --pipeline-size 8 --lifetime 16000", ours + " get --window 8"} {
+		for _, fetcher := range []string{"ndnget --pipeline-type fixed --pipeline-size 8 --lifetime 16000", ndnts + "fetch", ours + " get --window 8"} {
 			program, _, _ := strings.Cut(fetcher, " ")
 			t.Run(way+"/"+program, func(t *testing.T) {
-				if need(t); program != ours {
+				switch need(t); program {
+				case "node":
+					needNDNts(t)
+				case ours:
+					t.Parallel()
+				default:
 					need(t, program)
+					t.Parallel()
 				}
-				t.Parallel()
 				c := newCampus(t, l)
 				c.plant("/p/orphan/v=1")()
 				c.awaitTable()
-				c.a.fetch(fetcher+" /p/orphan/v=1", campusFile)
+				c.a.fetch(fetcher+" /p/orphan/54=%01", campusFile)
 
 				c.plant("/p/served/v=1")
 				c.awaitTable()
@@ -133,7 +141,7 @@ func TestASiblingServesAStockConsumerAndMayBeKilled(t *testing.T) {
 					})
 				}
 				before := c.a.report().Fallbacks
-				c.fetchDespite(fetcher+" /p/served/v=1", c.killB)
+				c.fetchDespite(fetcher+" /p/served/54=%01", c.killB)
 				if c.a.report().Fallbacks == before {
 					t.Error("no Interest was on its way to the holder")
 				}
@@ -217,15 +225,19 @@ func TestTransfersOutliveWhatHappensToRedis(t *testing.T) {
 		if c.plant(name); r.process != nil {
 			c.awaitTable()
 		}
-		c.fetchDespite(ours+" get --window 8 "+name, step.during)
+		for segment := range uint64(campusSegments) {
+			if segment == campusSegments/5 {
+				step.during()
+			}
+			// Each is asked for once, so that no retransmission hides a loss.
+			_, err := c.a.app.Express(t.Context(), ndn.Interest{Name: ndn.MustParseName(name).Append(ndn.Segment.Number(segment)), Lifetime: time.Minute})
+			must(t, err)
+		}
 		step.repair()
 		repaired := time.Now()
 		c.awaitTable()
 		t.Logf("%s: the table was right after %.1f s, with a lifetime of %v", step.what, time.Since(repaired).Seconds(), lifetime)
 		c.hub.run(ours+" nrs lookup --resolver /hub/nrs "+name, "cache /a", "cache /b")
-		if lost := c.a.report().Unsatisfied; lost > 0 {
-			t.Errorf("%s: %d Interests got no Data", step.what, lost)
-		}
 	}
 	r.kill()
 }

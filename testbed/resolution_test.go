@@ -9,7 +9,7 @@ import (
 func TestResolutionOnDaemonsAgreesWithTheSimulator(t *testing.T) {
 	given := flags{
 		"topology": "tree:2x4", "policy": "lcd", "capacity": "10", "contents": "200", "requests": "1000",
-		"discovery": "name,flat,hierarchy,hash",
+		"discovery": "name,flat,hierarchy,summary,hash",
 	}
 	simulated := inSim.rows(t, given, testbed.Options{})
 	for i, got := range onDaemons.rows(t, given, testbed.Options{Jobs: 1}) {
