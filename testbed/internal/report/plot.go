@@ -2,6 +2,7 @@ package report
 
 import (
 	"io"
+	"slices"
 
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
 )
@@ -28,9 +29,13 @@ func (p *Plot) Add(panel, series string, x float64, y result.Estimate) {
 // CSV writes a line for each point.
 func (p *Plot) CSV(w io.Writer) error {
 	var s sheet
+	hasMargins := slices.ContainsFunc(p.Values, func(v Value) bool { return v.Margin > 0 })
 	for _, v := range p.Values {
-		s.records = append(s.records, record{}.text("panel", v.Panel).text("series", v.Series).
-			number(p.X, exact(v.X)).number(p.Y, exact(v.Mean)).number("ci95", exact(v.Margin)))
+		r := record{}.text("panel", v.Panel).text("series", v.Series).number(p.X, exact(v.X)).number(p.Y, exact(v.Mean))
+		if hasMargins {
+			r = r.number("ci95", exact(v.Margin))
+		}
+		s.records = append(s.records, r)
 	}
 	return s.write(w)
 }
