@@ -11,7 +11,7 @@ func init() {
 	Register(Definition{
 		Name:      "adaptive",
 		Summary:   "keeps the Data that saves most hops or time, and learns by itself when names are requested again",
-		Source:    "this project; see docs/adaptive.md",
+		Source:    "this project; see docs/policies.md",
 		Settings:  []Setting{{Name: "metric", Help: "what to save", Default: "hops", Choices: []string{"hops", "latency"}}},
 		Placement: newAdaptive,
 	})
@@ -45,7 +45,7 @@ type adaptive struct {
 	stored []prospect
 	place  bySlot[uint32] // in stored
 	victim Slot           // the least worthy found so far, or NoSlot
-	hand   int            // where in stored the search for a victim goes on
+	hand   uint32         // how far round stored the search for a victim has gone, in 2^32nds
 	tour   int            // where in stored the forecast last learnt of silence
 }
 
@@ -223,17 +223,22 @@ func (a *adaptive) Victim() Slot {
 	return a.victim
 }
 
+// goldenRatio is the stride that spreads a sample most evenly. Neighbours in stored
+// often came together, and would all be good or all bad.
+const goldenRatio = 0x9e3779b9
+
 // search compares the victim with the next n packets under the hand.
 func (a *adaptive) search(n int) {
 	lowest := float32(math.Inf(1))
 	if a.victim != NoSlot {
 		lowest = a.worth(a.resident(a.victim))
 	}
-	for range min(n, len(a.stored)) {
-		if a.hand++; a.hand >= len(a.stored) {
-			a.hand = 0
+	for i := range min(n, len(a.stored)) {
+		if len(a.stored) > n {
+			a.hand += goldenRatio
+			i = int(uint64(a.hand) * uint64(len(a.stored)) >> 32)
 		}
-		p := &a.stored[a.hand]
+		p := &a.stored[i]
 		if worth := a.worth(p); worth < lowest {
 			a.victim, lowest = p.slot, worth
 		}

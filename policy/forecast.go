@@ -137,7 +137,7 @@ func (f *forecast) setTurn(requests int) {
 		f.tick.exposure[j] = tau * (1 - f.tick.fade[j])
 	}
 	f.forget = 1 / (evidenceBase + evidencePerTurn*float64(requests))
-	f.caution = float32(1 + smallCache*f.tick.length)
+	f.caution = float32(1 + math.Pow(smallCache*f.tick.length, 2))
 }
 
 // age returns the turns since the last request.

@@ -58,9 +58,9 @@ const (
 	// At first, a name has this chance of a request in each span from one turn to longestDoubt.
 	firstDoubt = 0.3
 	// It falls by about e^doubtPerTurn for each cacheful of names that stay silent there.
-	doubtPerTurn = 3
+	doubtPerTurn = 1
 	// A small cache sees few requests in a turn. At this size the prior is doubled, and u halved.
-	smallCache = 100
+	smallCache = 45
 	// The share of new names, and the typical counts of a kind, are means of so many.
 	noveltyMemory, typicalMemory = 4, 16
 )

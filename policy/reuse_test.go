@@ -15,6 +15,7 @@ func TestAdaptiveLearnsReuseDistances(t *testing.T) {
 	}{
 		{"a loop", func(n int) int { return n % (2 * k) }},
 		{"a loop among popular names", func(n int) int { return []int{popular[n], 1000 + n/2%(k*3/4)}[n%2] }},
+		{"a loop with a scan in each lap", func(n int) int { return []int{n % (2 * k), n}[n/k%2] }},
 		{"bursts that silence follows", func(n int) int { return []int{popular[n], 1000 + n/16 + random.IntN(2)}[n%2] }},
 		{"two requests, four turns apart", func(n int) int { return n/2 + n%2*2*k }},
 	} {
