@@ -70,3 +70,9 @@ func FuzzChoose(f *testing.F) {
 		}
 	})
 }
+
+func TestAWholeNumberMustFit(t *testing.T) {
+	if choice, err := strategy.Choose("asf:max-timeouts=99999999999999999999999"); err == nil {
+		t.Errorf("chose %v", choice)
+	}
+}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"strconv"
-	"strings"
 	"time"
 )
 
@@ -21,9 +20,7 @@ func (p Parameter) parse(text string) (float64, error) {
 	kind := "number"
 	if !p.Fractional {
 		kind = "whole number"
-		if strings.Trim(text, "+-0123456789") != "" {
-			err = strconv.ErrSyntax
-		}
+		_, err = strconv.ParseInt(text, 10, 64)
 	}
 	if err != nil || math.IsNaN(v) || math.IsInf(v, 0) || v < p.Min {
 		return 0, fmt.Errorf("%s must be a %s from %s up, not %q", p.Name, kind, decimal(p.Min), text)
