@@ -41,6 +41,9 @@ No port or socket is opened, so a file can be checked beside a running forwarder
 		Args:    oneConfigFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			cfg, err := flags.load(cmd.Flags(), args[0])
+			if err == nil {
+				err = config.FindObstacles(&cfg)
+			}
 			if err != nil {
 				return err
 			}

@@ -3,6 +3,7 @@ package cli
 import (
 	"bufio"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -165,6 +166,9 @@ func TestCheckRefusesWhatRunWould(t *testing.T) {
 		{"[listen]\nudp = [':56363']\nmulticast = ['lo']", "taken by listen.udp"},
 		{"[listen]\nudp = ['0.0.0.0:7000', '[::]:7000', ':0', ':0']\ntcp = ['127.0.0.2:7000']\nhttp = '7000'", ""},
 		{route("/a", "udp4://224.0.23.170:56363"), "not the address of one peer"},
+		{route("/a", "udp4://255.255.255.255"), "not the address of one peer"},
+		{"[listen]\nudp = ['[fe80::1]:7000']", "name its device"},
+		{"[listen]\nsocket = 's'\n[disk]\ndirs = ['s']", "needed as a directory"},
 		{route("/a", "tcp6://[::]"), "not the address of one peer"},
 		{route("/a", "udp4://127.0.0.1"), "own address"},
 		{route("/a", "ether://[02:00:00:00:00:01]") + "device = 'eth0'", "not among listen.ethernet"},
@@ -180,6 +184,32 @@ func TestCheckRefusesWhatRunWould(t *testing.T) {
 		} else if checked != nil {
 			if _, _, ran := executeIn(t, c.given, "run", "given"); fmt.Sprint(ran) != checked.Error() {
 				t.Errorf("%s: run says %v, and check %v", c.given, ran, checked)
+			}
+		}
+	}
+}
+
+func TestCheckSeesWhatStandsInTheWayOfRun(t *testing.T) {
+	inDirWith(t, map[string]string{"file": ""})
+	if err := errors.Join(os.Mkdir("empty", 0o700), os.Symlink("empty", "link"), os.MkdirAll("home/letters", 0o700)); err != nil {
+		t.Fatal(err)
+	}
+	here, _ := os.Getwd()
+	for _, c := range []struct{ socket, dirs, fault string }{
+		{"file", "", "is not a socket"},
+		{"file/s", "", "below a file"},
+		{"s", "'./file'", "is a file"},
+		{"s", "'./home'", "not part of a cache"},
+		{"s", "'./empty', './link'", "through a link"},
+		{"s", "'./empty', './absent'", ""},
+	} {
+		given := strings.ReplaceAll(fmt.Sprintf("[listen]\nsocket = './%s'\n[disk]\ndirs = [%s]", c.socket, c.dirs), "./", here+"/")
+		_, _, checked := executeIn(t, given, "config", "check", "given")
+		if (checked != nil) != (c.fault != "") || !strings.Contains(fmt.Sprint(checked), c.fault) {
+			t.Errorf("%s: got %v, want %q", given, checked, c.fault)
+		} else if checked != nil {
+			if _, _, ran := executeIn(t, given, "run", "given"); ran == nil {
+				t.Errorf("%s: run took it", given)
 			}
 		}
 	}

@@ -22,6 +22,9 @@ func (d *Daemon) checkConflicts(c *checker) {
 	}
 	ports := d.Listen.ports()
 	for i, p := range ports {
+		if ip := addressOf(p.host); ip.Is6() && ip.IsLinkLocalUnicast() && ip.Zone() == "" {
+			c.check(p.key, fmt.Errorf("%s is link-local; name its device, as in [%[1]s%%eth0]", p.host))
+		}
 		if at := slices.IndexFunc(ports[:i], p.collides); at >= 0 {
 			c.check(p.key, fmt.Errorf("%s port %d is taken by %s; give each listener its own", p.protocol, p.number, ports[at].key))
 		}
@@ -119,7 +122,8 @@ func (d *Daemon) checkPeers(c *checker, ports []port) {
 			return p.protocol == faceuri.UDP && p.number == uri.Port && !p.shared && p.covers(host) && (p.host == host || ip.IsLoopback())
 		}
 		switch {
-		case ip.IsMulticast() || ip.IsUnspecified() || uri.MAC != nil && uri.MAC[0]&1 != 0 && !strings.EqualFold(uri.MAC.String(), d.Listen.EthernetGroup):
+		case ip.IsMulticast() || ip.IsUnspecified() || host == "255.255.255.255" ||
+			uri.MAC != nil && uri.MAC[0]&1 != 0 && !strings.EqualFold(uri.MAC.String(), d.Listen.EthernetGroup):
 			c.check(key+".uri", fmt.Errorf("%s is not the address of one peer", uri.Host))
 		case uri.Protocol == faceuri.UDP && slices.ContainsFunc(ports, own):
 			c.check(key+".uri", fmt.Errorf("%s is this forwarder's own address", route.URI))
@@ -151,6 +155,9 @@ func (d *Daemon) checkNesting(c *checker) {
 		}
 		for i, key := range d.Management.Keys {
 			keepOut(fmt.Sprintf("management.key.%d.file", i), key.File)
+		}
+		if socket, _ := filepath.Abs(d.Listen.Socket); d.Listen.Socket != "" && strings.HasPrefix(outer+"/", socket+"/") {
+			c.check("listen.socket", fmt.Errorf("%s is needed as a directory, for the disk directory %s", d.Listen.Socket, dir))
 		}
 		keepOut("listen.socket", d.Listen.Socket)
 		keepOut("resolution.key", d.Resolution.Key)

@@ -53,15 +53,35 @@ type directory struct {
 	purged int64
 }
 
-// claim changes nothing in the directory.
-func claim(system files.System, path string) (*directory, error) {
+func openDirectory(system files.System, path string) (*directory, error) {
 	dir, err := system.Open(path)
 	if errors.Is(err, files.ErrNotDirectory) {
 		return nil, &refusal{path, "is a file; name a new or empty directory"}
 	} else if err != nil {
 		return nil, err
 	}
-	d := &directory{Dir: dir, path: path, ledger: new(ledger.Ledger)}
+	return &directory{Dir: dir, path: path, ledger: new(ledger.Ledger)}, nil
+}
+
+// Vet returns the reason for which a store would refuse a directory, short of its being in use.
+// It locks and changes nothing.
+func Vet(path string) error {
+	d, err := openDirectory(files.System{}, path)
+	if err == nil {
+		err = errors.Join(d.inspect(), d.Close())
+	}
+	if refused, ok := errors.AsType[*refusal](err); ok {
+		return refused
+	}
+	return nil // a store runs without such a disk, and tries it again
+}
+
+// claim changes nothing in the directory.
+func claim(system files.System, path string) (*directory, error) {
+	d, err := openDirectory(system, path)
+	if err != nil {
+		return nil, err
+	}
 	for _, step := range []func() error{d.acquire, d.inspect, d.readLedger} {
 		if err := step(); err != nil {
 			d.release()
