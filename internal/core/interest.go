@@ -147,6 +147,9 @@ func (w *Worker) consultPolicy(p *packet, slot policy.Slot) (hit bool) {
 	ask.Now = w.now
 	ask.Name, ask.Key, ask.Slot = p.interest.Name, policy.Key(p.hash), slot
 	who.Face, who.Flags = p.face.ID, w.readInterestTags(p, &ask.Tags)
+	if w.router.settings.HomeOnly {
+		ask.Tags.Clear() // a home is the only cache on the path, and its placement must see it so
+	}
 	who.NonDiscovery = p.frame.NonDiscovery
 	who.SetToken(p.frame.PitToken)
 

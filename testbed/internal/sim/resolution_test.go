@@ -86,6 +86,15 @@ func TestASummaryPaysAndIdealBoundsIt(t *testing.T) {
 	}
 }
 
+func TestAHomeStoresWhateverItsPlaceOnThePath(t *testing.T) {
+	want := runResolving(t, map[string]string{"discovery": "hash"})[result.HitRatio]
+	for _, policy := range []string{"lcd", "edge", "cl4m"} {
+		if got := runResolving(t, map[string]string{"discovery": "hash", "policy": policy})[result.HitRatio]; got != want {
+			t.Errorf("%s hit %v, and lce %v", policy, got, want)
+		}
+	}
+}
+
 func TestAdaptiveCountsTheCopyNextDoor(t *testing.T) {
 	const load = "policy = 'adaptive'\n" + farTree
 	name, summary := simulate(t, load).Metrics, simulate(t, "discovery = 'summary'\n"+load).Metrics
