@@ -78,15 +78,25 @@ func ChooseByName(name ndn.Name) (Choice, error) {
 	if name.Len() == depth+1 {
 		return d.choose(nil)
 	}
-	version, ok := name.At(depth + 1).Number()
+	version, ok := versionOf(name.At(depth + 1))
 	mismatch := fmt.Errorf("the strategy %s must be followed by its version, v=%d", d.Name, d.Version)
 	switch {
-	case !ok || name.At(depth+1).Type != ndn.Version || version > d.Version:
+	case !ok || version > d.Version:
 		return Choice{}, unknownError{mismatch}
 	case version < d.Version && !namedByNDND(d.Name, version):
 		return Choice{}, mismatch
 	}
 	return d.choose(name[len(name.Prefix(depth+2)):])
+}
+
+// versionOf also reads the older form %FD%05, which NFD takes and scripts still have.
+func versionOf(c ndn.Component) (uint64, bool) {
+	const marker = 0xFD
+	if c.Type == ndn.Generic && len(c.Value) > 0 && c.Value[0] == marker {
+		c = ndn.Component{Type: ndn.Version, Value: c.Value[1:]}
+	}
+	version, ok := c.Number()
+	return version, ok && c.Type == ndn.Version
 }
 
 // namedByNDND picks out ndnd's names for the two strategies that it shares with NFD.

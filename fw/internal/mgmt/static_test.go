@@ -84,6 +84,8 @@ func TestStrategiesComeFromTheFileAndFromCommands(t *testing.T) {
 	for i, version := range []string{"", "/v=1", "/v=5"} {
 		r.do("strategy-choice/set", parameters{Name: name(fmt.Sprint("/", i)), Strategy: control.Name("strategy/multicast" + version)})
 	}
+	r.do("strategy-choice/set", parameters{Name: name("/2"), Strategy: control.Name("strategy/multicast/%FD%05")})
+	r.expect(control.Conflict, "strategy-choice/set", parameters{Name: name("/2"), Strategy: control.Name("strategy/asf/%FD%04")})
 	r.do("strategy-choice/unset", parameters{Name: name("/1")})
 	r.SetStrategies([]config.Strategy{
 		{Prefix: name("/"), Name: "multicast"}, {Prefix: name("/f"), Name: "multicast"}, {Prefix: name("/ndn/broadcast"), Name: "best-route"},
