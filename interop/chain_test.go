@@ -75,7 +75,7 @@ func TestAFileCrossesNFDAndNdndAndIsCachedOnEachSide(t *testing.T) {
 
 func crossMixedChain(t *testing.T, policy string, content []byte) {
 	near, middle, far := startOurs(t, "--policy "+policy), startOurs(t, "--policy "+policy), startOurs(t, "--policy "+policy)
-	nfd, ndnd := startNFD(t, "nfd", ""), startStock(t, "ndnd fw run", ndndSettings)
+	nfd, ndnd := newHost(t).startNFD("nfd", ""), startStock(t, "ndnd fw run", ndndSettings)
 	chain := []*host{near, nfd, middle, ndnd, far}
 	for i, h := range chain[:len(chain)-1] {
 		h.route("/file", chain[i+1])

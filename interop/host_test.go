@@ -75,7 +75,11 @@ var stockPorts atomic.Int32
 
 // startStock runs a stock forwarder on a file in which the socket and the port are to be filled in.
 func startStock(t *testing.T, command, settings string) *host {
-	h, port := newHost(t), 20000+stockPorts.Add(1)
+	return newHost(t).startStock(command, settings)
+}
+
+func (h *host) startStock(command, settings string) *host {
+	port := 20000 + stockPorts.Add(1)
 	h.udp = fmt.Sprintf("udp4://127.0.0.1:%d", port)
 	h.startForwarder(command + " " + h.write("settings", fmt.Appendf(nil, settings, h.socket(), port)))
 	return h

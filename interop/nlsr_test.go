@@ -70,7 +70,7 @@ func TestNLSRConvergesAndRoutesAroundACutLink(t *testing.T) {
 	need(t, "nlsr", "nfd", "ndnsec")
 	t.Parallel()
 	const readvertise = "readvertise_nlsr yes"
-	a, b, c, n := startNFD(t, oursAsNFD, readvertise), startOurs(t, ""), startOurs(t, ""), startNFD(t, "nfd", readvertise)
+	a, b, c, n := newHost(t).startNFD(oursAsNFD, readvertise), startOurs(t, ""), startOurs(t, ""), newHost(t).startNFD("nfd", readvertise)
 	ab, bc, cn, na := connect(t, a, b), connect(t, b, c), connect(t, c, n), connect(t, n, a)
 	const segments = 100
 	content := randomBytes(segments * 1000)

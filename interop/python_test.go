@@ -25,7 +25,7 @@ func python(t *testing.T, h *host) (line func(arguments string) string) {
 }
 
 func TestPynfdcManagesFacesRoutesAndStrategies(t *testing.T) {
-	h := startNFD(t, oursAsNFD, "")
+	h := newHost(t).startNFD(oursAsNFD, "")
 	pynfdc := python(t, h)("-m ndn.bin.nfdc ")
 	h.run(pynfdc+"status", "ndnd-cached")
 	h.run(pynfdc+"New-Face udp4://127.0.0.1:7000", "^200")
@@ -54,7 +54,7 @@ func TestPynfdcManagesFacesRoutesAndStrategies(t *testing.T) {
 }
 
 func TestTheExamplesOfPythonNDNTalkAcrossTwoDaemons(t *testing.T) {
-	near, far := startOurs(t, "--capacity 0"), startNFD(t, oursAsNFD, "")
+	near, far := startOurs(t, "--capacity 0"), newHost(t).startNFD(oursAsNFD, "")
 	consumer, producer := python(t, near), python(t, far)
 	near.route("/", far)
 	for h, line := range map[*host]func(string) string{near: consumer, far: producer} {

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"net"
 	"sync"
+	"sync/atomic"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/table/prefixmap"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/framing"
@@ -30,6 +31,8 @@ type Client struct {
 	conn    net.Conn
 	done    chan struct{}
 	writing sync.Mutex
+	// commanded is the millisecond in which the latest command was signed.
+	commanded atomic.Int64
 
 	mu       sync.Mutex
 	pending  map[string][]*pending // by name, without an implicit digest

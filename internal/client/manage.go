@@ -35,8 +35,22 @@ func (c *Client) CommandAt(ctx context.Context, verb ndn.Name, p control.Paramet
 
 // CommandAs is [Client.CommandAt] with another key than the client's.
 func (c *Client) CommandAs(ctx context.Context, key *sign.Key, verb ndn.Name, p control.Parameters) (control.Parameters, error) {
+	now := time.Now()
+	shared := c.commanded.Swap(now.UnixMilli()) == now.UnixMilli()
+	body, err := c.commandSigned(ctx, key, now, verb, p)
+	// NFD refuses the second command of a millisecond. Waiting beforehand would slow those to other forwarders.
+	if refusal, ok := errors.AsType[*control.Response](err); ok && shared && refusal.Status == control.Unauthorized {
+		time.Sleep(time.Millisecond)
+		now = time.Now()
+		c.commanded.Store(now.UnixMilli())
+		return c.commandSigned(ctx, key, now, verb, p)
+	}
+	return body, err
+}
+
+func (c *Client) commandSigned(ctx context.Context, key *sign.Key, at time.Time, verb ndn.Name, p control.Parameters) (control.Parameters, error) {
 	i := ndn.Interest{Name: verb.Append(p.Component()), MustBeFresh: true, Lifetime: managementPatience}
-	if err := key.SignInterest(&i, nil, time.Now(), rand.Uint64()); err != nil {
+	if err := key.SignInterest(&i, nil, at, rand.Uint64()); err != nil {
 		return control.Parameters{}, err
 	}
 	reply, err := c.Express(ctx, i)
