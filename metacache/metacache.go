@@ -9,7 +9,10 @@
 // No table is safe for concurrent use.
 package metacache
 
-import "github.com/ndnd-cached/ndnd-cached/internal/table/hashindex"
+import (
+	"github.com/ndnd-cached/ndnd-cached/internal/table/grow"
+	"github.com/ndnd-cached/ndnd-cached/internal/table/hashindex"
+)
 
 // names is a dense array of entries with an index by key.
 type names[V any] struct {
@@ -36,13 +39,9 @@ func (n *names[V]) find(key uint64) int {
 	return -1
 }
 
-// push adds an entry at the end and returns its place. The array doubles, but
-// not beyond the limit.
+// push adds an entry at the end and returns its place.
 func (n *names[V]) push(e entry[V]) int {
-	if used := len(n.entries); used == cap(n.entries) {
-		n.entries = append(make([]entry[V], 0, min(2*used+1, n.limit)), n.entries...)
-	}
-	n.entries = append(n.entries, e)
+	n.entries = grow.Append(n.entries, e, n.limit)
 	n.index.Insert(e.key, uint32(len(n.entries)))
 	return len(n.entries) - 1
 }

@@ -3,6 +3,7 @@ package policy
 import (
 	"math"
 
+	"github.com/ndnd-cached/ndnd-cached/internal/table/grow"
 	"github.com/ndnd-cached/ndnd-cached/metacache"
 	"github.com/ndnd-cached/ndnd-cached/tags"
 )
@@ -198,7 +199,7 @@ func (a *adaptive) Insert(slot Slot, key Key, size int) {
 	}
 	p.slot, p.size, a.arriving = slot, uint32(size), prospect{}
 	*a.place.at(slot) = uint32(len(a.stored))
-	a.stored = append(a.stored, p)
+	a.stored = grow.Append(a.stored, p, a.store.Capacity())
 }
 
 func (a *adaptive) Remove(slot Slot) {

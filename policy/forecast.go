@@ -35,10 +35,11 @@ type forecast struct {
 	// lifetime is the exposure of a count of 1 at time 0, which scales the prior.
 	lifetime perMemory
 
-	novelty  float32 // the share of the last few requests that were for new names
-	caution  float32 // at least 1: it strengthens the prior of m and weakens u
-	evidence [kinds]evidence
-	outlooks [kinds][spans]outlook
+	novelty   float32 // the share of the last few requests that were for new names
+	runLength float32 // the packets that a history stands for, on average
+	caution   float32 // at least 1: it strengthens the prior of m and weakens u
+	evidence  [kinds]evidence
+	outlooks  [kinds][spans]outlook
 }
 
 // The memories τ_j rise eightfold, from 1/8 of a turn to longest.
@@ -110,7 +111,7 @@ func (h *history) empty() bool { return h.counts[memories-1] == 0 }
 func (h *history) packets() int { return max(bits.OnesCount16(h.passed), 1) }
 
 func newForecast() *forecast {
-	f := new(forecast)
+	f := &forecast{runLength: 1}
 	for i := range f.classes {
 		f.classes[i].doubt = firstDoubts()
 	}

@@ -61,8 +61,8 @@ const (
 	doubtPerTurn = 1
 	// A small cache sees few requests in a turn. At this size the prior is doubled, and u halved.
 	smallCache = 45
-	// The share of new names, and the typical counts of a kind, are means of so many.
-	noveltyMemory, typicalMemory = 4, 16
+	// The share of new names, the typical counts of a kind and the length of runs are means of so many.
+	noveltyMemory, typicalMemory, runMemory = 4, 16, 64
 )
 
 // longestDoubt is in turns. A longer loop has too few hits to be worth finding.
@@ -144,9 +144,11 @@ func (f *forecast) learnSilence(h *history) {
 func (f *forecast) book(h *history, last int, age, came float32) {
 	e, c := &f.evidence[h.kind], &f.classes[h.kind.class()]
 	terms, from := c.terms(&h.counts), stepStart[h.booked]
-	// The runs of one object tell the same story, so a long one weighs less.
+	// The runs of one object tell the same story, so a long one weighs less, and all
+	// do where runs are long.
 	packets := float32(h.packets())
-	weight, doubtLeft := 1/packets, 1/(1+doubtPerTurn*packets*float32(f.tick.length))
+	f.runLength += (packets - f.runLength) / runMemory
+	weight, doubtLeft := 1/(packets*f.runLength), 1/(1+doubtPerTurn*packets*float32(f.tick.length))
 	for b := spanOf(int(h.booked)); b < last; b++ {
 		e.add(b, 0, weight*terms.dot(&meanLeft[b])*(spanStart[b+1]-from))
 		c.doubt[b] = c.doubt[b]*doubtLeft + tiny
