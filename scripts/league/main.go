@@ -1,32 +1,28 @@
 // League simulates every policy on a range of loads and rewrites the league table
-// in docs/policies.md. Run it from the top of the repository:
+// in docs/league.md. Run it from the top of the repository:
 //
 //	go run ./scripts/league DIR
 //
-// It uses each file in DIR/traces and DIR/topologies, beside loads that it generates.
+// It uses every other file in DIR/traces and DIR/topologies, beside loads that it generates.
 package main
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
-	"errors"
 	"flag"
 	"fmt"
-	"maps"
 	"os"
 	"os/signal"
 	"path/filepath"
 	"strings"
-
-	"github.com/ndnd-cached/ndnd-cached/policy"
-	"github.com/ndnd-cached/ndnd-cached/testbed"
 )
 
 func main() {
-	page := flag.String("page", "docs/policies.md", "the page to rewrite, or - to print the tables")
+	page := flag.String("page", "docs/league.md", "the page to rewrite, or - to print the tables")
 	only := flag.String("only", "", "run only the loads whose name contains this")
-	jobs := flag.Int("jobs", 0, "simulations at a time; 0 uses every core")
+	tune := flag.Bool("tuning", false, "print the tables of the half on which "+contender+" is tuned")
+	var r referee
+	flag.StringVar(&r.keep, "keep", "", "a file in which to keep the rivals' scores; delete it when a rival or a load changes")
+	flag.IntVar(&r.options.Jobs, "jobs", 0, "simulations at a time; 0 uses every core")
 	flag.Usage = func() {
 		fmt.Fprintln(os.Stderr, "Usage: league [FLAG]... DIR\nDIR holds the directories traces and topologies.")
 		flag.PrintDefaults()
@@ -35,25 +31,31 @@ func main() {
 		flag.Usage()
 		os.Exit(2)
 	}
+	h := heldOut
+	if *tune {
+		h, *page = tuning, "-"
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := run(ctx, flag.Arg(0), *page, *only, testbed.Options{Jobs: *jobs})
+	err := r.run(ctx, h, flag.Arg(0), *page, *only)
 	if stop(); err != nil {
 		fmt.Fprintln(os.Stderr, "league:", err)
 		os.Exit(1)
 	}
 }
 
-func run(ctx context.Context, data, path, only string, options testbed.Options) error {
+func (r *referee) run(ctx context.Context, h half, data, path, only string) error {
 	out, err := openPage(path)
 	if err != nil {
 		return err
 	}
-	scratch, err := os.MkdirTemp("", "league")
-	if err != nil {
+	if err := r.recall(); err != nil {
 		return err
 	}
-	defer os.RemoveAll(scratch)
-	loads, err := allLoads(data, scratch)
+	if r.scratch, err = os.MkdirTemp("", "league"); err != nil {
+		return err
+	}
+	defer os.RemoveAll(r.scratch)
+	loads, err := h.loads(data, r.scratch)
 	if err != nil {
 		return err
 	}
@@ -62,8 +64,8 @@ func run(ctx context.Context, data, path, only string, options testbed.Options) 
 		if !strings.Contains(l.name, only) {
 			continue
 		}
-		fmt.Fprintf(os.Stderr, "%d/%d %s on %s, capacity %d\n", i+1, len(loads), l.name, filepath.Base(l.topology), l.capacity)
-		m, err := play(ctx, l, scratch, options)
+		fmt.Fprintf(os.Stderr, "%d/%d %s on %s, capacity %s\n", i+1, len(loads), l.name, filepath.Base(l.topology), l.capacity)
+		m, err := r.play(ctx, l)
 		if err != nil {
 			return fmt.Errorf("%s: %w", l.name, err)
 		}
@@ -73,79 +75,4 @@ func run(ctx context.Context, data, path, only string, options testbed.Options) 
 		return fmt.Errorf("no load has %q in its name", only)
 	}
 	return out.write(tables(matches))
-}
-
-// A match is the outcome of one load.
-type match struct {
-	load
-	hops    map[string]float64 // by policy
-	optimum float64            // 0 if the load has none
-}
-
-// play runs each placement with lru, and lce with each other replacement.
-func play(ctx context.Context, l load, scratch string, options testbed.Options) (match, error) {
-	m, scenario := match{load: l, hops: map[string]float64{}}, filepath.Join(scratch, "scenario.toml")
-	if err := os.WriteFile(scenario, []byte("seeds = 1\n"+l.scenario), 0o600); err != nil {
-		return m, err
-	}
-	sweep := func(run runner, placements, replacements string) ([]row, error) {
-		flags := map[string]string{"topology": l.topology, "capacity": fmt.Sprint(l.capacity), "policy": placements, "replacement": replacements}
-		maps.Copy(flags, l.flags)
-		experiment, err := testbed.Load(scenario, flags)
-		if err != nil {
-			return nil, err
-		}
-		return rowsOf(run(experiment, ctx, options))
-	}
-	placed, err := sweep((*testbed.Experiment).Simulate, names(policy.Placements(), "none"), "lru")
-	if err != nil {
-		return m, err
-	}
-	for _, r := range placed {
-		m.hops[r.Policy] = r.MeanHops
-	}
-	replaced, err := sweep((*testbed.Experiment).Simulate, "lce", names(policy.Replacements(), "lru"))
-	for _, r := range replaced {
-		m.hops["lce+"+r.Replacement] = r.MeanHops
-	}
-	if err != nil || !l.steady {
-		return m, err
-	}
-	predicted, err := sweep((*testbed.Experiment).Model, "lce", "lru")
-	for _, r := range predicted {
-		if r.Method == "optimal" {
-			m.optimum = r.MeanHops
-			return m, nil
-		}
-	}
-	return m, errors.Join(errors.New("the model gave no optimum"), err)
-}
-
-type runner func(*testbed.Experiment, context.Context, testbed.Options) (*testbed.Results, error)
-
-type row struct {
-	Policy, Replacement, Method string
-	MeanHops                    float64 `json:"mean_hops"`
-}
-
-func rowsOf(results *testbed.Results, err error) (rows []row, _ error) {
-	if err != nil {
-		return nil, err
-	}
-	var text bytes.Buffer
-	if err := results.WriteJSON(&text); err != nil {
-		return nil, err
-	}
-	err = json.Unmarshal(text.Bytes(), &rows)
-	return rows, err
-}
-
-func names(definitions []policy.Definition, except string) string {
-	var list []string
-	for _, d := range definitions {
-		if d.Name != except {
-			list = append(list, d.Name)
-		}
-	}
-	return strings.Join(list, ",")
 }

@@ -10,9 +10,6 @@ import (
 	"strings"
 )
 
-// contender is the policy that the tables hold against the rest.
-const contender = "adaptive"
-
 // ranking returns the policies, the best first.
 func ranking(score map[string]float64) []string {
 	return slices.SortedFunc(maps.Keys(score), func(a, b string) int {
@@ -22,36 +19,78 @@ func ranking(score map[string]float64) []string {
 
 func percentAbove(hops, base float64) float64 { return 100 * (hops/base - 1) }
 
-func tables(matches []match) string { return byLoad(matches) + "\n" + byPolicy(matches) }
-
-// byLoad sets the contender against its best rival on each load, in bold where it loses.
-func byLoad(matches []match) string {
-	var b strings.Builder
-	fmt.Fprintf(&b, "| Load | Topology | Capacity | `lce` | Best rival | Its hops | `%s` | Against the rival | Against the optimum |\n", contender)
-	b.WriteString("|---|---|--:|--:|---|--:|--:|--:|--:|\n")
+func tables(matches []match) string {
+	var caches, networks []match
 	for _, m := range matches {
-		rival := slices.DeleteFunc(ranking(m.hops), func(name string) bool { return name == contender })[0]
-		ours, theirs := m.hops[contender], m.hops[rival]
-		gap, optimum := fmt.Sprintf("%+.1f%%", percentAbove(ours, theirs)), ""
-		if ours > theirs {
-			gap = "**" + gap + "**"
+		if m.topology == oneCache {
+			caches = append(caches, m)
+		} else {
+			networks = append(networks, m)
 		}
-		if m.optimum > 0 {
-			optimum = fmt.Sprintf("%+.1f%%", percentAbove(ours, m.optimum))
-		}
-		fmt.Fprintf(&b, "| %s | %s | %d | %.3f | `%s` | %.3f | %.3f | %s | %s |\n",
-			m.name, filepath.Base(m.topology), m.capacity, m.hops["lce"], rival, theirs, ours, gap, optimum)
+	}
+	var parts []string
+	if len(caches) > 0 {
+		parts = append(parts, "## One cache\n", byTrace(caches), byPolicy(caches, 1))
+	}
+	if len(networks) > 0 {
+		parts = append(parts, "## Networks\n", byNetwork(networks), byPolicy(networks, 0))
+	}
+	return strings.Join(parts, "\n")
+}
+
+// gap is in bold where the contender loses by as much as it shows.
+func gap(ours, theirs float64) string {
+	percent := percentAbove(ours, theirs)
+	if percent >= 0.05 {
+		return fmt.Sprintf("**%+.1f%%**", percent)
+	}
+	return fmt.Sprintf("%+.1f%%", percent)
+}
+
+// byTrace gives miss ratios: on one cache, a miss is one hop more than a hit.
+func byTrace(matches []match) string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "| Trace | Capacity | `lru` | Best rival | Its misses | `%s` | Against the rival | `belady` |\n", contender)
+	b.WriteString("|---|--:|--:|---|--:|--:|--:|--:|\n")
+	var saved, byRivals, possible float64
+	for _, m := range matches {
+		lru, theirs, ours, belady := m.lce.Hops-1, m.rival.Hops-1, m.ours.Hops-1, m.belady.Hops-1
+		saved, byRivals, possible = saved+1-ours/lru, byRivals+1-theirs/lru, possible+1-belady/lru
+		fmt.Fprintf(&b, "| %s | %s | %.4f | `%s` | %.4f | %.4f | %s | %.4f |\n",
+			m.name, m.capacity, lru, m.rival.name(), theirs, ours, gap(ours, theirs), belady)
+	}
+	if possible > 0 {
+		fmt.Fprintf(&b, "\n`%s` closes %.1f%% of the way from `lru` to `belady`, and the best rival of each load %.1f%%.\n",
+			contender, 100*saved/possible, 100*byRivals/possible)
 	}
 	return b.String()
 }
 
-// byPolicy ranks the policies by how far they are behind the best of each load.
-func byPolicy(matches []match) string {
+// byNetwork gives mean hops.
+func byNetwork(matches []match) string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "| Load | Topology | Capacity | `lce` | Best rival | Its hops | `%s` | Against the rival | `lce+belady` | Against the optimum |\n", contender)
+	b.WriteString("|---|---|--:|--:|---|--:|--:|--:|--:|--:|\n")
+	for _, m := range matches {
+		optimum := ""
+		if m.optimum > 0 {
+			optimum = fmt.Sprintf("%+.1f%%", percentAbove(m.ours.Hops, m.optimum))
+		}
+		fmt.Fprintf(&b, "| %s | %s | %s | %.3f | `%s` | %.3f ±%.3f | %.3f ±%.3f | %s | %.3f | %s |\n",
+			m.name, filepath.Base(m.topology), m.capacity, m.lce.Hops, m.rival.name(), m.rival.Hops, m.rival.Interval,
+			m.ours.Hops, m.ours.Interval, gap(m.ours.Hops, m.rival.Hops), m.belady.Hops, optimum)
+	}
+	return b.String()
+}
+
+// byPolicy ranks the policies by how far they are behind the best of each load,
+// in the hops beyond the first free ones.
+func byPolicy(matches []match, free float64) string {
 	mean, worst, wins := map[string]float64{}, map[string]float64{}, map[string]int{}
 	for _, m := range matches {
-		best := m.hops[ranking(m.hops)[0]]
-		for name, hops := range m.hops {
-			behind := percentAbove(hops, best)
+		best := m.firstSeed[ranking(m.firstSeed)[0]]
+		for name, hops := range m.firstSeed {
+			behind := percentAbove(hops-free, best-free)
 			mean[name] += behind / float64(len(matches))
 			if worst[name] = max(worst[name], behind); hops == best {
 				wins[name]++
