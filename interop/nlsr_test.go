@@ -62,7 +62,7 @@ func (h *host) startNLSR(name string, links map[string]*link) {
 		neighbours += fmt.Sprintf("neighbor {\n name /net/site/%%C1.Router/%s\n face-uri %s\n link-cost 10\n}\n", peer, l.ends[h])
 	}
 	h.makeKey()
-	h.start("nlsr -f "+h.write("nlsr.conf", fmt.Appendf(nil, nlsrSettings, name, h.home, neighbours)), nil)
+	h.start("nlsr -f "+h.write("routing.conf", fmt.Appendf(nil, nlsrSettings, name, h.home, neighbours)), nil) // nlsr.conf there is its own
 }
 
 // The routers form the ring a, b, c, n, of which n is NFD.
