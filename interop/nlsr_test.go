@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"testing"
 	"time"
-
-	"github.com/ndnd-cached/ndnd-cached/internal/wire/control"
 )
 
 // nlsrSettings has the shortest intervals that NLSR allows. The router's name, its directory and its neighbours are to be filled in.
@@ -55,19 +53,18 @@ security {
 
 // startNLSR takes the links by the name of the router at their other end.
 func (h *host) startNLSR(name string, links map[string]*link) {
+	h.makeKey()
 	var neighbours string
 	for peer, l := range links {
-		_, err := h.app.Command(h.t.Context(), "faces/create", control.Parameters{URI: new(l.ends[h]), Persistency: new(control.Permanent)})
-		must(h.t, err)
+		h.run("nfdc face create " + l.ends[h] + " persistency permanent") // also if the peer has opened it already
 		neighbours += fmt.Sprintf("neighbor {\n name /net/site/%%C1.Router/%s\n face-uri %s\n link-cost 10\n}\n", peer, l.ends[h])
 	}
-	h.makeKey()
 	h.start("nlsr -f "+h.write("routing.conf", fmt.Appendf(nil, nlsrSettings, name, h.home, neighbours)), nil) // nlsr.conf there is its own
 }
 
 // The routers form the ring a, b, c, n, of which n is NFD.
 func TestNLSRConvergesAndRoutesAroundACutLink(t *testing.T) {
-	need(t, "nlsr", "nfd", "ndnsec")
+	need(t, "nlsr", "nfd", "nfdc", "ndnsec")
 	t.Parallel()
 	const readvertise = "readvertise_nlsr yes"
 	a, b, c, n := newHost(t).startNFD(oursAsNFD, readvertise), startOurs(t, ""), startOurs(t, ""), newHost(t).startNFD("nfd", readvertise)
