@@ -87,6 +87,7 @@ func links(l config.Listen) face.Links {
 	links := face.Links{
 		Multicast: l.Multicast, Groups: l.MulticastGroups, MulticastAdHoc: l.MulticastAdHoc,
 		Ethernet: l.Ethernet, EthernetMulticast: l.EthernetMulticast, EthernetGroup: [6]byte(group), EthernetAdHoc: l.EthernetAdHoc,
+		XDP: l.XDP,
 	}
 	if l.EthernetMulticast == nil {
 		links.EthernetMulticast = []string{"*"}

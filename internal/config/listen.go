@@ -44,6 +44,8 @@ type Listen struct {
 	EthernetMulticast []string `toml:"ethernet_multicast"`
 	EthernetGroup     string   `toml:"ethernet_group"`
 	EthernetAdHoc     bool     `toml:"ethernet_ad_hoc"`
+	// XDP chooses by pattern the devices whose NDN traffic goes by AF_XDP, past the kernel's stack and firewall.
+	XDP []string `toml:"xdp"`
 	// StaticOnly lists those of "udp" and "ethernet" on which a stranger gets no face.
 	StaticOnly []string `toml:"static_only"`
 	// HTTP is where metrics and the live page are served.
@@ -132,6 +134,7 @@ func (l *Listen) checkDevices(c *checker) {
 	c.check("listen.multicast", device.Patterns(l.Multicast).Check())
 	c.check("listen.ethernet", device.Patterns(l.Ethernet).Check())
 	c.check("listen.ethernet_multicast", device.Patterns(l.EthernetMulticast).Check())
+	c.check("listen.xdp", device.Patterns(l.XDP).Check())
 	if group, _ := net.ParseMAC(l.EthernetGroup); len(group) != 6 || group[0]&1 == 0 {
 		c.check("listen.ethernet_group", fmt.Errorf("%q is not an Ethernet group, like 01:00:5e:00:17:aa", l.EthernetGroup))
 	}

@@ -22,6 +22,8 @@ type Links struct {
 	Ethernet, EthernetMulticast device.Patterns
 	EthernetGroup               dgram.MAC
 	EthernetAdHoc               bool
+	// XDP chooses the devices whose traffic goes by AF_XDP.
+	XDP device.Patterns
 }
 
 // FollowDevices makes the faces that links asks for, also on devices that appear later, and keeps all faces
@@ -50,7 +52,7 @@ func (t *Table) FollowDevices(links Links) error {
 	if !t.listDevices() {
 		return nil
 	}
-	for _, name := range slices.Concat(links.Multicast.Names(), links.Ethernet.Names()) {
+	for _, name := range slices.Concat(links.Multicast.Names(), links.Ethernet.Names(), links.XDP.Names()) {
 		if t.devices.Named(name) == nil {
 			t.log.Warn().Str("device", name).Msg("no such device; its faces are down until it appears")
 		}
@@ -62,6 +64,7 @@ func (t *Table) FollowDevices(links Links) error {
 func (t *Table) detach(index int) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
+	t.detachXDP(index)
 	for _, g := range t.groups {
 		if g.index == index {
 			g.index = stale
@@ -81,9 +84,7 @@ func (t *Table) devicesChanged() {
 	}
 }
 
-// followChanges rests between passes, so that a storm of changes takes little of the table's time.
 func (t *Table) followChanges() {
-	const leastRest = 20 * time.Millisecond
 	for {
 		select {
 		case <-t.ctx.Done():
@@ -94,10 +95,16 @@ func (t *Table) followChanges() {
 		start := time.Now()
 		t.refresh()
 		t.mu.Unlock()
-		select {
-		case <-t.ctx.Done():
-		case <-time.After(min(leastRest+10*time.Since(start), time.Second)):
-		}
+		t.rest(start)
+	}
+}
+
+// rest waits after a pass that began at start, so that a storm of them takes little of the table's time.
+func (t *Table) rest(start time.Time) {
+	const leastRest = 20 * time.Millisecond
+	select {
+	case <-t.ctx.Done():
+	case <-time.After(min(leastRest+10*time.Since(start), time.Second)):
 	}
 }
 
@@ -142,6 +149,7 @@ func (t *Table) adapt() error {
 			f.adapt()
 		}
 	}
+	t.followXDP()
 	return failures
 }
 

@@ -137,7 +137,7 @@ func (c *ethernetChannel) connect(f *face, peer dgram.MAC) (err error) {
 	if t.plug(f, nil); c.device != nil {
 		var conn *dgram.Conn
 		if conn, err = t.open(nil, func() (*dgram.Conn, error) { return dgram.DialEthernet(c.device, peer, t.socketOptions()) }); err == nil {
-			t.plug(f, &kernelSocket{table: t, conn: conn, slow: true})
+			t.plug(f, t.bypassEthernet(&kernelSocket{table: t, conn: conn, slow: true}, c.device.Index, peer))
 		}
 	}
 	t.setTrouble(f, noLink, f.socket == nil)

@@ -15,6 +15,7 @@ func (t *Table) Relink(links Links) error {
 	defer t.mu.Unlock()
 	t.engine.Control(func(*core.Router, core.Time) { t.links = links }) // which Ethernet frames consult
 	t.listDevices()
+	t.retryXDP()
 	t.groups = slices.DeleteFunc(t.groups, t.leaveUnchosenGroup)
 	t.ethernet = slices.DeleteFunc(t.ethernet, (*ethernetChannel).leaveUnchosen)
 	return t.adapt()

@@ -86,11 +86,12 @@ type Table struct {
 	pollers  []*dgram.Poller[inlet]
 	turn     int
 	udpPorts []netip.AddrPort
-	udpPaths map[udpPath]*udpFace
+	udpPaths map[udpPath]*udpFace // changes while the workers rest, since they read it too
 	links    Links
 	devices  device.Devices
 	groups   []*groupFace
 	ethernet []*ethernetChannel
+	xdp      express
 }
 
 // pace holds the periods that tests shorten.
@@ -118,6 +119,7 @@ func NewTable(e *engine.Engine, settings Settings, log zerolog.Logger) *Table {
 func (t *Table) Close() {
 	t.mu.Lock()
 	t.cancel()
+	t.closeXDP()
 	for _, f := range t.faces {
 		t.removeLocked(f)
 	}

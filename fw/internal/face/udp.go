@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/netio/device"
 	"github.com/ndnd-cached/ndnd-cached/internal/netio/dgram"
 	"github.com/ndnd-cached/ndnd-cached/internal/wire/faceuri"
@@ -40,6 +41,7 @@ func (t *Table) ListenUDP(hostPort string) error {
 			addr = netip.AddrPortFrom(addr.Addr(), conn.LocalAddr().Port())
 			t.udpPorts, t.closers = append(t.udpPorts, addr), append(t.closers, conn.Close)
 			t.list(faceuri.Format(faceuri.UDP, addr))
+			t.claimXDP()
 		}
 		return err
 	})
@@ -213,15 +215,30 @@ func (u *udpFace) connect(local netip.AddrPort) error {
 	if early := t.udpPaths[u.path]; early != nil && early.persistency == OnDemand {
 		t.removeLocked(&early.face) // the peer found the new address before we did
 	}
-	t.udpPaths[u.path] = u
-	t.plug(&u.face, &kernelSocket{table: t, conn: conn})
+	u.setListed(true)
+	t.plug(&u.face, t.bypassUDP(&kernelSocket{table: t, conn: conn}, conn.LocalAddr(), u.peer))
 	t.setTrouble(&u.face, noPeer, false)
 	return nil
 }
 
+// setListed enters the face under its path, or takes it out.
+func (u *udpFace) setListed(listed bool) {
+	t := u.table
+	t.engine.Control(func(*core.Router, core.Time) {
+		if listed {
+			t.udpPaths[u.path] = u
+		} else {
+			delete(t.udpPaths, u.path)
+		}
+	})
+	if u.bound.Port() == 0 { // the port is the face's own
+		t.claimXDP()
+	}
+}
+
 func (u *udpFace) disconnect() {
 	if u.table.udpPaths[u.path] == u {
-		delete(u.table.udpPaths, u.path)
+		u.setListed(false)
 	}
 	u.conn = nil
 	u.table.plug(&u.face, nil)

@@ -12,6 +12,8 @@ type Device struct {
 	net.Interface
 	// Ethernet is true if its frames have an Ethernet header, as those of Wi-Fi do.
 	Ethernet bool
+	// Shared is true if another device gets frames through it, as a VLAN or a bridge does.
+	Shared bool
 	// Addresses are those that can be used, each with the length of its subnet.
 	Addresses []netip.Prefix
 }

@@ -25,12 +25,18 @@ func List() (Devices, error) {
 			usable[a.LinkIndex] = append(usable[a.LinkIndex], netip.PrefixFrom(ip.Unmap(), bits))
 		}
 	}
+	parents := map[int]bool{}
+	for _, link := range links {
+		if a := link.Attrs(); a.NetNsID < 0 && link.Type() != "veth" { // whose parent is its peer
+			parents[a.ParentIndex] = true
+		}
+	}
 	devices := make(Devices, len(links))
 	for i, link := range links {
 		a := link.Attrs()
 		devices[i] = &Device{
 			Interface: net.Interface{Index: a.Index, MTU: a.MTU, Name: a.Name, HardwareAddr: a.HardwareAddr, Flags: a.Flags},
-			Ethernet:  a.EncapType == "ether", Addresses: usable[a.Index],
+			Ethernet:  a.EncapType == "ether", Shared: a.MasterIndex != 0 || parents[a.Index], Addresses: usable[a.Index],
 		}
 		// IFF_RUNNING follows the carrier up to a second late, and holds back for Wi-Fi's authentication.
 		if a.RawFlags&(unix.IFF_LOWER_UP|unix.IFF_DORMANT) == unix.IFF_LOWER_UP {
