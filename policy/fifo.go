@@ -15,3 +15,6 @@ func (f *fifo) Insert(slot Slot, _ Key, _ int) { f.push(slot) }
 func (f *fifo) Touch(Slot)                     {}
 func (f *fifo) Remove(slot Slot)               { f.remove(slot) }
 func (f *fifo) Victim() Slot                   { return f.oldest() }
+
+// VictimAfter lets the store prefetch the packets that are next to go.
+func (f *fifo) VictimAfter(slot Slot) Slot { return f.links.at(slot).newer }

@@ -48,10 +48,10 @@ func (w *Worker) onIncomingData(p *packet, claimed []pit.Downstream) {
 		w.onInterestSatisfied(e, p.face, d)
 	}
 
-	out := delivery{
-		name: d.Name, wire: p.frame.Fragment, from: p.face.ID, congestionMark: p.frame.CongestionMark,
-		trace: w.readDataTags(p, &w.answer.Tags), upstream: &w.answer, announcement: p.frame.Announcement,
-	}
+	var out delivery
+	out.name, out.wire, out.from, out.upstream = d.Name, p.frame.Fragment, p.face.ID, &w.answer
+	out.congestionMark, out.announcement = p.frame.CongestionMark, p.frame.Announcement
+	out.trace = w.readDataTags(p, &w.answer.Tags)
 	admit := w.router.settings.Admit && !p.frame.NoCache && w.belongsHere()
 	w.cache(store.Packet{Wire: out.wire, Key: policy.Key(p.hash), FreshUntil: w.freshUntil(d)}, admit, &out)
 	if admit && w.tier != nil && !confined(d.Name) {
@@ -145,12 +145,18 @@ func (w *Worker) deliver(out *delivery) {
 }
 
 func (w *Worker) onOutgoingData(to *Face, who *pit.Downstream, out *delivery) {
+	to.workers[w.id].OutData++
+	tagged := !who.Request.Tags.Empty() && out.placement != nil
+	plain := !tagged && !who.Traced && !who.Announce && len(who.Token()) == 0 && out.congestionMark == 0 && out.announcement == nil
+	if plain && w.sendBare(to, out.name, out.wire) {
+		return
+	}
 	w.frame = ndn.Frame{}
 	w.frame.Fragment, w.frame.PitToken, w.frame.CongestionMark = out.wire, who.Token(), out.congestionMark
 	if w.frame.Announcement = out.announcement; who.Announce {
 		w.frame.Announcement = w.router.announcement(out.name)
 	}
-	if tagged := !who.Request.Tags.Empty() && out.placement != nil; tagged || who.Traced {
+	if tagged || who.Traced {
 		reply := &w.reply
 		*reply = policy.Reply{Request: &who.Request, Data: out.upstream, Slot: out.slot}
 		if tagged {
@@ -165,6 +171,5 @@ func (w *Worker) onOutgoingData(to *Face, who *pit.Downstream, out *delivery) {
 		w.tagFields = reply.Down.AppendData(w.tagFields[:0])
 		w.frame.Tags = w.tagFields
 	}
-	to.workers[w.id].OutData++
 	w.send(to, out.from, out.name, &w.frame)
 }

@@ -19,7 +19,7 @@ const ContentStoreFace FaceID = 254
 // A Port is where a face's frames go.
 type Port interface {
 	// Send takes one frame, which is header followed by payload, from the given
-	// worker. It must copy what it keeps, and must not block or call the core.
+	// worker. It must copy what it keeps, and must not block or call the core, but for [Worker.IsInput].
 	Send(worker int, header, payload []byte)
 }
 

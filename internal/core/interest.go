@@ -177,10 +177,10 @@ func (w *Worker) onContentStoreHit(p *packet, slot policy.Slot) {
 	if w.tier != nil {
 		w.tier.Touch(w.store.Name(slot))
 	}
-	w.onOutgoingData(p.face, &w.requester, &delivery{
-		name: p.interest.Name, wire: w.store.Packet(slot).Wire, from: ContentStoreFace, placement: part.Placement, slot: slot,
-		trace: trace{source: w.router.settings.TraceID},
-	})
+	var out delivery
+	out.name, out.wire, out.from = p.interest.Name, w.store.Wire(slot), ContentStoreFace
+	out.placement, out.slot, out.trace.source = part.Placement, slot, w.router.settings.TraceID
+	w.onOutgoingData(p.face, &w.requester, &out)
 }
 
 // onRefresh sends an Interest that was already answered upstream, on the policy's behalf.
@@ -239,19 +239,23 @@ func (w *Worker) onOutgoingInterest(f *forwarding, to *Face) *pit.Out {
 	out.Nonce, out.Nack, out.Sent, out.Expiry = f.interest.Nonce, 0, w.now, w.now+f.interest.Lifetime
 	out.Sends, out.NonDiscovery = out.Sends+1, f.flags.NonDiscovery
 
-	w.frame = ndn.Frame{}
-	w.frame.Fragment, w.frame.CongestionMark, w.frame.NonDiscovery = f.wire, f.congestionMark, f.flags.NonDiscovery
 	if f.flags.Traced {
 		f.tags.SetField(TraceHops, 0)
 	}
 	if f.flags.Resolved || w.agent != nil && !confined(f.interest.Name) {
 		f.tags.SetField(resolvedField, 0)
 	}
-	if !to.Local && !f.tags.Empty() {
+	to.workers[w.id].OutInterests++
+	tagged := !to.Local && !f.tags.Empty()
+	if !tagged && f.congestionMark == 0 && !f.flags.NonDiscovery && w.sendBare(to, f.interest.Name, f.wire) {
+		return out
+	}
+	w.frame = ndn.Frame{}
+	w.frame.Fragment, w.frame.CongestionMark, w.frame.NonDiscovery = f.wire, f.congestionMark, f.flags.NonDiscovery
+	if tagged {
 		w.tagFields = f.tags.AppendInterest(w.tagFields[:0])
 		w.frame.Tags = w.tagFields
 	}
-	to.workers[w.id].OutInterests++
 	w.send(to, f.from.ID, f.interest.Name, &w.frame)
 	return out
 }

@@ -46,7 +46,7 @@ var (
 )
 
 // onIncomingFrame does the link's work on a frame, and reports whether p is now a
-// whole packet. That is hashed but not decoded, which is left to the owner of its name.
+// whole packet. Decoding that is left to the owner of its name.
 func (w *Worker) onIncomingFrame(p *packet, face *Face, sender uint64, wire []byte) bool {
 	face.workers[w.id].InBytes += uint64(len(wire))
 	p.face, p.decoded, p.tour = face, false, tour{}
@@ -61,14 +61,15 @@ func (w *Worker) onIncomingFrame(p *packet, face *Face, sender uint64, wire []by
 	if (p.frame.HasTxSequence || face.Reliable) && !w.receiveReliably(face, sender, &p.frame, wire) {
 		return false
 	}
-	if len(p.frame.Fragment) == 0 || p.frame.FragCount > 1 && !w.reassemble(p, sender) {
-		return false
-	}
+	return len(p.frame.Fragment) > 0 && (p.frame.FragCount <= 1 || w.reassemble(p, sender))
+}
+
+// hashPacket hashes the name of a packet that is not decoded yet.
+func (r *Router) hashPacket(wire []byte) uint64 {
 	// Where these fail the hash means nothing, and decoding fails too.
-	_, body, _, _ := tlv.Next(p.frame.Fragment)
+	_, body, _, _ := tlv.Next(wire)
 	_, name, _, _ := tlv.Next(body)
-	p.hash = w.router.hash(name)
-	return true
+	return r.hash(name)
 }
 
 // decode checks and counts the network packet, and reports whether it is valid.
@@ -147,7 +148,12 @@ func (w *Worker) readInterestTags(p *packet, set *tags.Set) (flags pit.Flags) {
 
 // readDataTags fills set with the policies' tags, and returns the trace.
 func (w *Worker) readDataTags(p *packet, set *tags.Set) trace {
-	w.counters.BadTags += uint64(set.ParseData(p.believableTags()))
+	fields := p.believableTags()
+	if len(fields) == 0 {
+		set.Clear()
+		return trace{hops: 1}
+	}
+	w.counters.BadTags += uint64(set.ParseData(fields))
 	hops, _ := set.Field(TraceHops)
 	source, _ := set.Field(TraceSource)
 	set.DeleteField(TraceHops)

@@ -33,6 +33,17 @@ func (w *Worker) send(to *Face, from FaceID, name ndn.Name, f *ndn.Frame) {
 	}
 }
 
+// sendBare is the short way for a packet that has no headers of its own. It
+// reports false, and sends nothing, if the face or the name calls for [Worker.send].
+func (w *Worker) sendBare(to *Face, name ndn.Name, wire []byte) bool {
+	if to.LocalFields || to.Reliable || to.congested.Load() || IsControl(name) ||
+		len(wire) > ndn.MaxPacketSize || to.MTU != 0 && len(wire) > to.MTU {
+		return false
+	}
+	w.emit(to, nil, wire)
+	return true
+}
+
 func (w *Worker) transmit(to *Face, payload []byte) {
 	if to.Reliable {
 		w.transmitReliably(to, payload)

@@ -18,6 +18,9 @@ type Worker struct {
 	prefixDepths atomic.Uint64
 	_            [56]byte
 
+	// scratch comes early, where it is least likely to cross into another page: a store across two is slow.
+	scratch
+
 	router *Router
 	id     int
 	now    Time
@@ -39,7 +42,10 @@ type Worker struct {
 	counters    Counters
 	closedFaces Traffic
 
-	scratch
+	// queue[:queued] waits for [Worker.Drain], and input is the frame that it has come to.
+	queued int
+	input  []byte
+	queue  [queueLength]queued
 }
 
 // scratch holds what lives for one packet, so that none of it is allocated.
@@ -84,13 +90,10 @@ func (w *Worker) Router() *Router { return w.router }
 
 // Receive runs one frame from a face of the router through the pipeline.
 // It keeps no reference to wire.
-func (w *Worker) Receive(now Time, face *Face, wire []byte) { w.ReceiveFrom(now, face, 0, wire) }
-
-// ReceiveFrom is [Worker.Receive] for a shared link, where sender keeps the
-// fragments of different neighbours apart.
-func (w *Worker) ReceiveFrom(now Time, face *Face, sender uint64, wire []byte) {
+func (w *Worker) Receive(now Time, face *Face, wire []byte) {
 	w.now = now
-	if p := &w.packet; w.onIncomingFrame(p, face, sender, wire) {
+	if p := &w.packet; w.onIncomingFrame(p, face, 0, wire) {
+		p.hash = w.router.hashPacket(p.frame.Fragment)
 		w.dispatch(p, nil)
 	}
 }

@@ -3,7 +3,7 @@
 // Command compare measures ndnd-cached, the kernel's limit, and whichever of nfd
 // and ndnd are on PATH, in turn, and prints the ratios. docs/performance.md has the method.
 //
-//	go run ./scripts/compare [-rounds N] [-duration 2s] [peers|offload|policies|scale|sizes]...
+//	go run ./scripts/compare [-rounds N] [-duration 2s] [-only REGEXP] [peers|offload|policies|scale|sizes]...
 //	go run ./scripts/compare -baseline BINARY [baseline|crowd]...
 //
 // It runs in a network namespace of its own that has only loopback, with the
@@ -19,6 +19,7 @@ import (
 	"os/exec"
 	"os/signal"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"syscall"
 	"time"
@@ -34,10 +35,15 @@ type lab struct {
 	core        int    // the forwarder's
 	rounds      int
 	duration    time.Duration
+	only        *regexp.Regexp // picks entrants by TEST/LABEL
 }
 
 func main() {
-	var l lab
+	l := lab{only: regexp.MustCompile("")}
+	flag.Func("only", "measure only where TEST/FORWARDER matches this `regexp`, as in zipf/(lce|adaptive)$", func(text string) (err error) {
+		l.only, err = regexp.Compile(text)
+		return err
+	})
 	flag.IntVar(&l.rounds, "rounds", 5, "how often to measure each; medians are printed")
 	flag.DurationVar(&l.duration, "duration", 2*time.Second, "length of one measurement")
 	flag.StringVar(&l.binary, "binary", "", "the ndnd-cached to measure (default: build this checkout)")

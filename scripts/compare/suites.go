@@ -142,6 +142,9 @@ func (l *lab) runSuites(ctx context.Context, names []string) error {
 
 // runHeat takes each ratio within a round, since the machine drifts from one round to the next.
 func (l *lab) runHeat(ctx context.Context, suite string, h heat) error {
+	if h = slices.DeleteFunc(h, func(e entrant) bool { return !l.only.MatchString(e.test.Name + "/" + e.label) }); len(h) == 0 {
+		return nil
+	}
 	results := make([][]bench.Result, len(h))
 	for range l.rounds {
 		for i, e := range h {

@@ -44,7 +44,8 @@ func newLane(e *Engine, id int, worker *core.Worker) *Lane {
 	return l
 }
 
-// Enter waits for the lane. The worker may be used until [Lane.Leave].
+// Enter waits for the lane. The worker may be used until [Lane.Leave],
+// and the frames that are enqueued must stay as they are until that has returned.
 func (l *Lane) Enter() (*core.Worker, core.Time) {
 	l.mu.Lock()
 	l.entered.Store(true)
@@ -52,8 +53,9 @@ func (l *Lane) Enter() (*core.Worker, core.Time) {
 	return l.worker, l.now
 }
 
-// Leave sends what the worker produced, and frees the lane.
+// Leave runs the frames that were enqueued, sends what the worker produced, and frees the lane.
 func (l *Lane) Leave() {
+	l.worker.Drain(l.now)
 	for range len(l.inbox) {
 		batch := <-l.inbox
 		l.worker.ReceiveBatch(l.now, batch)

@@ -12,7 +12,7 @@ const (
 // A Sink is the transport behind a face.
 type Sink interface {
 	// Transmit takes the frames that one lane gathered for the face, back to back,
-	// and returns how many it had to drop. It must not block or keep the bytes.
+	// and returns how many it had to drop. It must not block, or change or keep the bytes.
 	// Different lanes may call it at once.
 	Transmit(lane int, now core.Time, frames []byte, sizes []int) (dropped int)
 }
@@ -24,10 +24,42 @@ type outbox struct {
 	bytes  int
 }
 
+// A burst is the frames for one face. While they leave as they came, and lay
+// back to back then, they are sent from where they were received.
 type burst struct {
-	port   *port
-	frames []byte
-	sizes  []int
+	port         *port
+	lent, copied []byte // one of them is empty
+	sizes        []int
+}
+
+// borrow adds a received frame without copying it, if it can.
+func (b *burst) borrow(frame []byte) bool {
+	switch end := len(b.lent); {
+	case len(b.sizes) == 0:
+		b.lent = frame
+	case end+len(frame) <= cap(b.lent) && &b.lent[:end+1][end] == &frame[0]:
+		b.lent = b.lent[:end+len(frame)]
+	default:
+		return false
+	}
+	return true
+}
+
+func (b *burst) copy(header, payload []byte) {
+	if b.lent != nil {
+		b.copied, b.lent = append(b.copied, b.lent...), nil
+	}
+	if len(header) > 0 {
+		b.copied = append(b.copied, header...)
+	}
+	b.copied = append(b.copied, payload...)
+}
+
+func (b *burst) frames() []byte {
+	if b.lent != nil {
+		return b.lent
+	}
+	return b.copied
 }
 
 type port struct {
@@ -55,7 +87,10 @@ func (p *port) Send(worker int, header, payload []byte) {
 		own.burst.port = p
 	}
 	b, size := own.burst, len(header)+len(payload)
-	b.frames, b.sizes = append(append(b.frames, header...), payload...), append(b.sizes, size)
+	if len(header) > 0 || !lane.worker.IsInput(payload) || !b.borrow(payload) {
+		b.copy(header, payload)
+	}
+	b.sizes = append(b.sizes, size)
 	if o.bytes += size; o.bytes >= flushBytes || o.used == maxBursts {
 		lane.flush()
 	}
@@ -65,9 +100,9 @@ func (l *Lane) flush() {
 	o := &l.outbox
 	for i := range o.used {
 		b := &o.bursts[i]
-		l.worker.Dropped(core.DropSendQueue, b.port.sink.Transmit(l.id, l.now, b.frames, b.sizes))
+		l.worker.Dropped(core.DropSendQueue, b.port.sink.Transmit(l.id, l.now, b.frames(), b.sizes))
 		b.port.lanes[l.id].burst = nil
-		*b = burst{frames: b.frames[:0], sizes: b.sizes[:0]}
+		*b = burst{copied: b.copied[:0], sizes: b.sizes[:0]}
 	}
 	o.used, o.bytes = 0, 0
 }

@@ -40,7 +40,7 @@ func (f *feeder) answered() int { return int(f.answers[0].Load() + f.answers[1].
 func (f *feeder) feed(frames ...[]byte) {
 	worker, now := f.lane.Enter()
 	for _, frame := range frames {
-		worker.Receive(now, &f.Face, frame)
+		worker.Enqueue(now, &f.Face, 0, frame)
 	}
 	f.lane.Leave()
 }

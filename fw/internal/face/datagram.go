@@ -164,14 +164,15 @@ func (v *visit) withTable(f func()) {
 	v.worker, v.now = v.lane.Enter()
 }
 
-// deliver runs a frame through the pipeline. On a shared link, sender tells the neighbours apart.
+// deliver gives the pipeline a frame, which must stay as it is until the lane is left.
+// On a shared link, sender tells the neighbours apart.
 func (v *visit) deliver(f *face, sender uint64, wire []byte) {
 	if f.trouble&noPeer != 0 {
 		v.withTable(func() { v.table.setTrouble(f, noPeer, false) })
 	}
 	if f.open {
 		f.hear(v.now)
-		v.worker.ReceiveFrom(v.now, &f.Face, sender, wire)
+		v.worker.Enqueue(v.now, &f.Face, sender, wire)
 	}
 }
 

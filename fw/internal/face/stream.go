@@ -166,7 +166,7 @@ func (s *stream) read(conn net.Conn) {
 		var err error
 		if open {
 			s.face.hear(now)
-			err = reader.Frames(func(frame []byte) { worker.Receive(now, &s.face.Face, frame) })
+			err = reader.Frames(func(frame []byte) { worker.Enqueue(now, &s.face.Face, 0, frame) })
 		}
 		if err != nil {
 			worker.Malformed(&s.face.Face, err)

@@ -55,8 +55,8 @@ type udpInlet struct {
 }
 
 func (in *udpInlet) receive(v *visit, batch []dgram.Datagram) {
-	for _, d := range batch {
-		if in.face != nil && *d.From == in.peer {
+	for i := range batch {
+		if d := &batch[i]; in.face != nil && *d.From == in.peer {
 			v.deliver(&in.face.face, 0, d.Bytes)
 		} else {
 			v.welcome(d.Bytes, func() (*face, error) { return in.table.acceptUDP(udpPath{*d.To, *d.From}) })

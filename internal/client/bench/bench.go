@@ -65,7 +65,7 @@ func Tests(capacity int) []Test {
 		{Name: "prefix-hits", Pattern: Uniform, Names: max(capacity, 64), CanBePrefix: true},
 		{Name: "lone-hit", Pattern: Cycle, Names: min(1000, max(capacity, 1)), Window: 1},
 		{Name: "lone-miss", Pattern: New, Window: 1},
-		{Name: "unix", Pattern: New, Payload: 8000, Unix: true},
+		{Name: "unix", Pattern: New, Warmup: capacity + capacity/16, Payload: 8000, Unix: true},
 	}
 	for i := range tests {
 		t := &tests[i]

@@ -16,7 +16,10 @@ type Outsider interface {
 
 // EvictBy puts an outsider in the place of the root's replacement, until the
 // policies are next set. The store must be empty.
-func (s *Store) EvictBy(o Outsider) { s.partitions[0].replacement = hired{o, s.partitions[0]} }
+func (s *Store) EvictBy(o Outsider) {
+	root := s.partitions[0]
+	root.replacement, root.lineup = hired{o, root}, nil
+}
 
 type hired struct {
 	Outsider

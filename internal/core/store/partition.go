@@ -22,6 +22,7 @@ type Partition struct {
 
 	replacement policy.Replacement
 	expecter    policy.Expecter // the replacement, if it is one
+	lineup      lineup          // likewise
 	store       *Store
 	index       uint8
 	_           [64]byte // keeps the counters of two workers off one cache line
@@ -85,6 +86,7 @@ func (s *Store) SetPolicies(rules []Rule, env policy.Env) {
 		env.Store = view{part}
 		part.Placement, part.replacement = rule.Policy.New(env)
 		part.expecter, _ = part.replacement.(policy.Expecter)
+		part.lineup, _ = part.replacement.(lineup)
 		s.partitions = append(s.partitions, part)
 		s.byPrefix.Set(rule.Prefix, part)
 	}

@@ -94,6 +94,9 @@ func (s *Store) Bytes() int { return s.bytes }
 // Name returns the name of a stored packet.
 func (s *Store) Name(slot policy.Slot) ndn.Name { return s.entries.Name(uint32(slot)) }
 
+// Wire returns the bytes of a stored packet.
+func (s *Store) Wire(slot policy.Slot) []byte { return s.entries.wires.Bytes(s.at(slot).wire) }
+
 // Packet returns a stored packet.
 func (s *Store) Packet(slot policy.Slot) Packet {
 	e := s.at(slot)
@@ -196,10 +199,9 @@ func (s *Store) add(part *Partition, p Packet) policy.Slot {
 	_, nameHeader, nameLength, _ := tlv.Header(p.Wire[dataHeader:])
 	s.serial++
 	id, e := s.entries.New()
-	*e = entry{
-		wire: s.entries.wires.Put(p.Wire), key: p.Key, freshUntil: p.FreshUntil, serial: s.serial,
-		nameOffset: uint8(dataHeader + nameHeader), nameLength: uint16(nameLength),
-	}
+	e.wire = s.entries.wires.Put(p.Wire)
+	e.key, e.freshUntil, e.serial = p.Key, p.FreshUntil, s.serial
+	e.nameOffset, e.nameLength = uint8(dataHeader+nameHeader), uint16(nameLength)
 	s.byHash.Insert(uint64(p.Key), id)
 	s.byName.Insert(id)
 	s.bytes += len(p.Wire)

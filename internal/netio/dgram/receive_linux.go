@@ -64,12 +64,19 @@ func (r *receiver) receive(c *Conn) (datagrams []Datagram, emptied bool) {
 		train := r.buffers[i*bufferSize:][:m.length]
 		s.to = c.local
 		for size := s.readControl(s.control[:m.Controllen]); len(train) > size; train = train[size:] {
-			r.datagrams = append(r.datagrams, Datagram{&s.from, &s.to, train[:size]})
+			r.add(s, train[:size])
 		}
-		r.datagrams = append(r.datagrams, Datagram{&s.from, &s.to, train})
+		r.add(s, train)
 	}
 	r.used += n
 	return r.datagrams[first:], r.used < receiveBatch
+}
+
+// add sets the fields in place. A literal would be copied from the stack, which stalls on the stores that built it.
+func (r *receiver) add(s *slot, bytes []byte) {
+	r.datagrams = append(r.datagrams, Datagram{})
+	d := &r.datagrams[len(r.datagrams)-1]
+	d.From, d.To, d.Bytes = &s.from, &s.to, bytes
 }
 
 // readControl notes the address that was asked, and returns the most that a datagram of the train holds.

@@ -2,7 +2,11 @@
 // array. It allocates only to grow, and deletion leaves no tombstones.
 package hashindex
 
-import "iter"
+import (
+	"iter"
+
+	"github.com/ndnd-cached/ndnd-cached/internal/table/prefetch"
+)
 
 // An Index is a multimap from hashes to non-zero values. It keeps only the low
 // 32 bits of a hash, so the caller confirms each candidate against its own
@@ -30,6 +34,13 @@ func (x *Index) Candidates(hash uint64) iter.Seq[uint32] {
 				return
 			}
 		}
+	}
+}
+
+// Prefetch asks for the memory where a search for hash starts.
+func (x *Index) Prefetch(hash uint64) {
+	if x.used > 0 {
+		prefetch.Record(&x.cells[uint32(hash)&uint32(len(x.cells)-1)])
 	}
 }
 

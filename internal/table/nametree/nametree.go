@@ -1,17 +1,19 @@
 // Package nametree keeps stored names in canonical order, for CanBePrefix.
 //
-// It is a crit-bit tree in two flat arrays. Unlike a B-tree it compares one name
+// It is a crit-bit tree in two flat arrays. Unlike a B-tree it compares two names
 // per insertion and none per removal, never allocates once grown, and holds no
 // pointers. Each branch also bounds how long anything below it stays fresh, so
 // MustBeFresh skips stale subtrees instead of scanning them.
 package nametree
 
 import (
+	"encoding/binary"
 	"math"
 	"math/bits"
 	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/table/pool"
+	"github.com/ndnd-cached/ndnd-cached/internal/table/prefetch"
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
@@ -27,7 +29,8 @@ type Tree struct {
 	items    Items
 	root     ref
 	branches pool.Pool[branch]
-	parents  []ref // by item
+	parents  []ref  // by item
+	latest   uint32 // the item inserted last, or 0 if it is gone
 }
 
 // A ref is a branch's number, an item with leafBit set, or 0 for none.
@@ -65,8 +68,11 @@ func (k key) symbol(i int) uint32 {
 func (k key) side(bit uint32) uint32 { return k.symbol(int(bit>>4)) << (bit & 15) >> 8 & 1 }
 
 func (k key) firstDifference(other key) uint32 {
-	i := 0
-	for i < len(k.name) && i < len(other.name) && k.name[i] == other.name[i] {
+	i, common := 0, min(len(k.name), len(other.name))
+	for i+8 <= common && binary.NativeEndian.Uint64(k.name[i:]) == binary.NativeEndian.Uint64(other.name[i:]) {
+		i += 8
+	}
+	for i < common && k.name[i] == other.name[i] {
 		i++
 	}
 	for k.symbol(i) == other.symbol(i) {
@@ -116,14 +122,14 @@ func (t *Tree) Insert(item uint32) {
 	*b = branch{child: [2]ref{sibling, sibling}, bit: bit, fresh: t.freshBound(sibling)}
 	b.child[k.side(bit)] = leaf
 	t.replace(parent, sibling, ref(id))
-	*t.parentOf(sibling), t.parents[item] = ref(id), ref(id)
+	*t.parentOf(sibling), t.parents[item], t.latest = ref(id), ref(id), item
 	t.Refreshed(item)
 }
 
 // locate returns the subtree beside which a new key belongs, and the bit that
 // sets them apart. The tree must not be empty.
 func (t *Tree) locate(k key) (sibling ref, bit uint32) {
-	for sibling = t.root; !sibling.isLeaf(); {
+	for sibling = t.shortcut(k); !sibling.isLeaf(); {
 		b := t.at(sibling)
 		sibling = b.child[k.side(b.bit)]
 	}
@@ -132,6 +138,24 @@ func (t *Tree) locate(k key) (sibling ref, bit uint32) {
 		sibling = parent
 	}
 	return sibling, bit
+}
+
+// shortcut returns a place on the way from the root to a key. An object's segments come one after
+// another, so that way mostly parts from the way to the latest item only a few branches above that.
+func (t *Tree) shortcut(k key) ref {
+	const maxClimb = 6
+	if t.latest == 0 {
+		return t.root
+	}
+	bit := k.firstDifference(key{t.items.Name(t.latest), t.latest})
+	r, parent := ref(t.latest)|leafBit, t.parents[t.latest]
+	for range maxClimb {
+		if parent == 0 || t.at(parent).bit < bit {
+			return r
+		}
+		r, parent = parent, t.at(parent).parent
+	}
+	return t.root
 }
 
 // Refreshed must be called when an item's FreshUntil has grown.
@@ -154,6 +178,9 @@ func (t *Tree) freshBound(r ref) time.Duration {
 
 // Remove takes out an item that is in the tree.
 func (t *Tree) Remove(item uint32) {
+	if item == t.latest {
+		t.latest = 0
+	}
 	parent := t.parents[item]
 	if parent == 0 {
 		t.root = 0
@@ -162,6 +189,13 @@ func (t *Tree) Remove(item uint32) {
 	b := t.at(parent)
 	t.replace(b.parent, parent, b.child[0]^b.child[1]^(ref(item)|leafBit))
 	t.branches.Free(uint32(parent))
+}
+
+// PrefetchRemoval asks for the memory where [Tree.Remove] starts.
+func (t *Tree) PrefetchRemoval(item uint32) {
+	if parent := t.parents[item]; parent != 0 {
+		prefetch.Record(t.at(parent))
+	}
 }
 
 // under returns the subtree of the names that start with prefix, or 0.

@@ -22,6 +22,7 @@ var (
 
 // Split passes each whole frame at the front of b to handle, and returns the
 // rest. After an error the next frame cannot be found, and the stream must end.
+// A frame's capacity reaches over those that follow, so handle must not append to it.
 func Split(b []byte, handle func(frame []byte)) (rest []byte, err error) {
 	for {
 		_, header, length, err := tlv.Header(b)
@@ -38,7 +39,7 @@ func Split(b []byte, handle func(frame []byte)) (rest []byte, err error) {
 		case header+length > len(b):
 			return b, nil
 		}
-		handle(b[: header+length : header+length])
+		handle(b[:header+length])
 		b = b[header+length:]
 	}
 }
