@@ -29,6 +29,13 @@ var errUnsigned = errors.New("signature of a Data is missing")
 // Parse makes d a view of wire, which must be exactly one Data.
 // It does not verify the signature.
 func (d *Data) Parse(wire []byte) error {
+	if d.parseUsual(wire) {
+		return nil
+	}
+	return d.parseAny(wire)
+}
+
+func (d *Data) parseAny(wire []byte) error {
 	body, name, rest, err := openPacket(wire, tlv.Data)
 	if err != nil {
 		return err

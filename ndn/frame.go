@@ -79,7 +79,14 @@ func (f *Frame) IsData() bool { return len(f.Fragment) > 0 && f.Fragment[0] == t
 
 // Parse makes f a view of wire. It does not look inside the fragment.
 func (f *Frame) Parse(wire []byte) error {
-	*f = Frame{}
+	if *f = (Frame{}); f.parseUsual(wire) {
+		return nil
+	}
+	return f.parseAny(wire)
+}
+
+// parseAny fills an empty frame.
+func (f *Frame) parseAny(wire []byte) error {
 	typ, body, rest, err := tlv.Next(wire)
 	switch {
 	case err != nil:
@@ -194,6 +201,13 @@ func (f *Frame) Append(dst []byte) []byte { return append(f.AppendHeader(dst), f
 // AppendHeader appends all of the frame that precedes the bytes of Fragment.
 // That is nothing if no header is set: the packet then travels bare.
 func (f *Frame) AppendHeader(dst []byte) []byte {
+	if f.usual() {
+		return f.appendUsualHeader(dst)
+	}
+	return f.appendAnyHeader(dst)
+}
+
+func (f *Frame) appendAnyHeader(dst []byte) []byte {
 	start := len(dst)
 	if dst = f.appendFields(dst); len(dst) == start && f.isPacket() {
 		return dst

@@ -50,6 +50,13 @@ var interestOrder = [...]uint8{
 
 // Parse makes i a view of wire, which must be exactly one Interest.
 func (i *Interest) Parse(wire []byte) error {
+	if i.parseUsual(wire) {
+		return nil
+	}
+	return i.parseAny(wire)
+}
+
+func (i *Interest) parseAny(wire []byte) error {
 	_, name, rest, err := openPacket(wire, tlv.Interest)
 	if err != nil {
 		return err
@@ -179,6 +186,7 @@ func (i *Interest) SetParameters(encoded []byte) {
 
 // Append appends the encoded Interest to dst.
 func (i *Interest) Append(dst []byte) []byte {
+	dst = append(dst, tlv.Interest, 0)
 	start := len(dst)
 	dst = tlv.Append(dst, tlv.Name, i.Name)
 	if i.CanBePrefix {
@@ -199,7 +207,11 @@ func (i *Interest) Append(dst []byte) []byte {
 	if i.HasHopLimit {
 		dst = append(dst, tlv.HopLimit, 1, i.HopLimit)
 	}
-	return tlv.Wrap(append(dst, i.Parameters...), start, tlv.Interest)
+	if dst = append(dst, i.Parameters...); len(dst)-start < 253 {
+		dst[start-1] = byte(len(dst) - start)
+		return dst
+	}
+	return tlv.Wrap(append(dst[:start-2], dst[start:]...), start-2, tlv.Interest)
 }
 
 // Matches reports whether the parsed Data d, encoded as wire, answers i.

@@ -54,8 +54,20 @@ func (c Component) Number() (v uint64, ok bool) {
 
 // Validate checks a name that did not come out of a parsed packet.
 func (n Name) Validate() error {
+	if n.usual() {
+		return nil
+	}
 	_, _, err := n.scan()
 	return err
+}
+
+// usual reports whether n is valid, has no digest, and has only types and lengths of one byte.
+func (n Name) usual() bool {
+	at := 0
+	for at < len(n)-1 && n[at] > byte(ParametersDigest) && n[at] < 253 && n[at+1] < 253 {
+		at += 2 + int(n[at+1])
+	}
+	return at == len(n)
 }
 
 // scan validates n. It returns the offset of the last component, and how many
@@ -63,11 +75,6 @@ func (n Name) Validate() error {
 func (n Name) scan() (last, parameterDigests int, err error) {
 	for rest := []byte(n); len(rest) > 0; {
 		last = len(n) - len(rest)
-		// Nearly every component has a type and a length of one byte, and is no digest.
-		if len(rest) >= 2 && rest[0] > byte(ParametersDigest) && max(rest[0], rest[1]) < 253 && 2+int(rest[1]) <= len(rest) {
-			rest = rest[2+int(rest[1]):]
-			continue
-		}
 		typ, value, next, err := tlv.Next(rest)
 		if err != nil {
 			return 0, 0, err

@@ -6,8 +6,6 @@
 // router, and untagged Data comes from the producer.
 package tags
 
-import "slices"
-
 // A Set holds the tags of one packet. The zero Set has none. It contains no
 // pointers, so it is copied by assignment.
 type Set struct {
@@ -130,12 +128,15 @@ func (s *Set) SetField(id Field, v uint64) {
 
 // DeleteField removes an extension field, if it is there.
 func (s *Set) DeleteField(id Field) {
-	if i := slices.Index(s.ids[:s.fields], id); i >= 0 {
-		for s.fields--; i < int(s.fields); i++ {
-			s.ids[i], s.values[i] = s.ids[i+1], s.values[i+1]
+	var kept uint8
+	for i, have := range s.ids[:s.fields] {
+		v := s.values[i]
+		if s.ids[i], s.values[i] = 0, 0; have != id {
+			s.ids[kept], s.values[kept] = have, v
+			kept++
 		}
-		s.ids[i], s.values[i] = 0, 0
 	}
+	s.fields = kept
 }
 
 func hops(n int) uint8 { return uint8(max(0, min(n, MaxHops))) }

@@ -18,9 +18,17 @@ func (s *Set) ParseData(fields []byte) (bad int) { return s.parse(fields, true) 
 func (s *Set) parse(fields []byte, onData bool) (bad int) {
 	s.Clear()
 	for last := uint32(0); len(fields) > 0; {
-		typ, value, rest, err := tlv.Next(fields)
-		if err != nil {
-			return bad + 1
+		var typ uint32
+		var value, rest []byte
+		if len(fields) >= 4 && fields[0] == 253 && fields[1] != 0 && fields[3] < 253 && 4+int(fields[3]) <= len(fields) {
+			// The form that header writes is spared a call.
+			end := 4 + int(fields[3])
+			typ, value, rest = uint32(fields[1])<<8|uint32(fields[2]), fields[4:end], fields[end:]
+		} else {
+			var err error
+			if typ, value, rest, err = tlv.Next(fields); err != nil {
+				return bad + 1
+			}
 		}
 		if typ <= last || !s.parseTag(typ, value, onData) {
 			bad++
@@ -60,6 +68,10 @@ func (s *Set) parsePopularity(v []byte) bool {
 }
 
 func (s *Set) parseExtension(nested []byte) bool {
+	// Small numbers under small ids, as in a trace, take three bytes each.
+	for ; len(nested) >= 3 && nested[0]-1 < 252 && nested[1] == 1 && s.fields < MaxFields; nested = nested[3:] {
+		s.SetField(Field(nested[0]), uint64(nested[2]))
+	}
 	for len(nested) > 0 {
 		id, value, rest, _ := tlv.Next(nested)
 		v, err := tlv.Number(value)
@@ -79,7 +91,10 @@ func (s *Set) AppendInterest(dst []byte) []byte {
 	if s.present&hasPath != 0 {
 		dst = append(header(dst, tlv.PathTag, 1), s.tsi)
 	}
-	return s.appendExtension(s.appendPopularity(dst))
+	if s.present&hasPopularity != 0 {
+		dst = s.appendPopularity(dst)
+	}
+	return s.appendExtension(dst)
 }
 
 // AppendData appends the tags as header fields of a Data.
@@ -90,7 +105,9 @@ func (s *Set) AppendData(dst []byte) []byte {
 	if s.present&hasMark != 0 {
 		dst = append(header(dst, tlv.MarkTag, 1), byte(s.mark))
 	}
-	dst = s.appendPopularity(dst)
+	if s.present&hasPopularity != 0 {
+		dst = s.appendPopularity(dst)
+	}
 	if s.present&hasDistance != 0 {
 		dst = append(header(dst, tlv.DistanceTag, 1), s.distance)
 	}
@@ -98,9 +115,6 @@ func (s *Set) AppendData(dst []byte) []byte {
 }
 
 func (s *Set) appendPopularity(dst []byte) []byte {
-	if s.present&hasPopularity == 0 {
-		return dst
-	}
 	return binary.BigEndian.AppendUint32(header(dst, tlv.PopularityTag, 4), math.Float32bits(s.popularity))
 }
 
@@ -111,7 +125,11 @@ func (s *Set) appendExtension(dst []byte) []byte {
 	dst = header(dst, tlv.ExtensionTag, 0)
 	start := len(dst)
 	for i, id := range s.ids[:s.fields] {
-		dst = tlv.AppendNumber(dst, uint32(id), s.values[i])
+		if v := s.values[i]; id < 253 && v <= math.MaxUint8 {
+			dst = append(dst, byte(id), 1, byte(v))
+		} else {
+			dst = tlv.AppendNumber(dst, uint32(id), v)
+		}
 	}
 	dst[start-1] = byte(len(dst) - start) // MaxFields keeps this below 253
 	return dst

@@ -129,6 +129,12 @@ func NumberSize(v uint64) int {
 
 // AppendHeader appends a type and a length.
 func AppendHeader(dst []byte, typ uint32, length int) []byte {
+	switch {
+	case typ < 253 && uint(length) < 253:
+		return append(dst, byte(typ), byte(length))
+	case typ < 253 && uint(length) <= math.MaxUint16:
+		return append(dst, byte(typ), 253, byte(length>>8), byte(length))
+	}
 	return appendVar(appendVar(dst, typ), uint32(length))
 }
 
