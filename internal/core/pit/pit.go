@@ -143,7 +143,10 @@ func (t *Table) Insert(name ndn.Name, key Key) *Entry {
 // Remove deletes an entry with its records and its timer.
 func (t *Table) Remove(e *Entry) {
 	for e.in != 0 {
-		t.RemoveIn(e, t.ins.At(e.in))
+		in := t.ins.At(e.in)
+		t.bytes.Free(in.interest)
+		t.ins.Free(e.in)
+		e.in = in.next
 	}
 	t.ClearOuts(e)
 	t.cancel(e)

@@ -18,8 +18,11 @@ type timer struct {
 // Schedule sets the one timer of an entry.
 func (t *Table) Schedule(e *Entry, at time.Duration) {
 	if e.timer == 0 {
-		t.timers = append(t.timers, timer{})
+		t.timers = append(t.timers, timer{at, e.Ticket.id})
 		e.timer = uint32(len(t.timers))
+		if e.timer == 1 || t.timers[e.timer/2-1].at <= at {
+			return
+		}
 	}
 	t.settle(int(e.timer-1), timer{at, e.Ticket.id})
 }

@@ -20,7 +20,8 @@ const (
 	classes    = 16 * 8
 	maxSpares  = 64 // empty pages kept for reuse; the rest go back to the runtime
 	smallArena = 32 // pages, up to which an arena is not worth huge pages
-	noBlock    = 1  // ends a free list: no block starts at an odd offset
+	smallBlock = 256
+	noBlock    = 1 // ends a free list: no block starts at an odd offset
 )
 
 // A Ref locates a block.
@@ -94,7 +95,8 @@ func (a *Arena) Free(ref Ref) {
 	}
 	binary.LittleEndian.PutUint16(p.bytes[ref.offset:], p.free)
 	p.free = ref.offset
-	if p.used--; p.used == 0 {
+	// A small class keeps its last page with room, or a table of one name at a time would change pages for each.
+	if p.used--; p.used == 0 && (size > smallBlock || p.prev|p.next != 0) {
 		a.unlink(class, ref.page)
 		if len(a.spares) < maxSpares {
 			a.spares = append(a.spares, p.bytes)

@@ -13,22 +13,25 @@ import (
 // name need not be parsed. The zero Map is empty.
 type Map[V any] struct {
 	values map[string]V
-	levels []level // longest first
-	// root repeats the value of the empty prefix, where most searches end.
-	root V
+	levels []level[V] // longest first
 }
 
 // A level stands for the keys of one length.
-type level struct {
+type level[V any] struct {
 	length, keys int
 	// endings has a bit for the last byte of each key that it ever had. Most names fail that test, and need no lookup.
 	endings uint64
+	// key and value repeat the entry that was set last, if known says that it is still there.
+	// Most levels have no other, and need no lookup either.
+	key   string
+	value V
+	known bool
 }
 
 func ending(prefix ndn.Name) uint64 { return 1 << (prefix[len(prefix)-1] % 64) }
 
 func (m *Map[V]) level(prefix ndn.Name) (at int, ok bool) {
-	return slices.BinarySearchFunc(m.levels, len(prefix), func(l level, length int) int { return length - l.length })
+	return slices.BinarySearchFunc(m.levels, len(prefix), func(l level[V], length int) int { return length - l.length })
 }
 
 // Len counts the prefixes.
@@ -48,11 +51,17 @@ func (m *Map[V]) Longest(name ndn.Name) (v V, ok bool) {
 
 // Match is [Map.Longest], and also returns the prefix as a view of name.
 func (m *Map[V]) Match(name ndn.Name) (prefix ndn.Name, v V, ok bool) {
-	for _, l := range m.levels {
-		if l.length == 0 {
-			return name[:0], m.root, true
-		}
-		if l.length <= len(name) && l.endings&ending(name[:l.length]) != 0 {
+	for i := range m.levels {
+		l := &m.levels[i]
+		switch {
+		case l.length == 0:
+			return name[:0], l.value, true
+		case l.length > len(name) || l.endings&ending(name[:l.length]) == 0:
+		case l.keys == 1 && l.known:
+			if string(name[:l.length]) == l.key {
+				return name[:l.length], l.value, true
+			}
+		default:
 			if v, ok = m.values[string(name[:l.length])]; ok {
 				return name[:l.length], v, true
 			}
@@ -68,15 +77,15 @@ func (m *Map[V]) Set(prefix ndn.Name, v V) {
 	}
 	at, ok := m.level(prefix)
 	if !ok {
-		m.levels = slices.Insert(m.levels, at, level{length: len(prefix)})
+		m.levels = slices.Insert(m.levels, at, level[V]{length: len(prefix)})
 	}
+	l := &m.levels[at]
 	if _, ok := m.Get(prefix); !ok {
-		m.levels[at].keys++
+		l.keys++
 	}
-	if m.values[string(prefix)] = v; len(prefix) == 0 {
-		m.root = v
-	} else {
-		m.levels[at].endings |= ending(prefix)
+	l.key, l.value, l.known = string(prefix), v, true
+	if m.values[l.key] = v; len(prefix) > 0 {
+		l.endings |= ending(prefix)
 	}
 }
 
@@ -87,10 +96,12 @@ func (m *Map[V]) Delete(prefix ndn.Name) {
 	}
 	delete(m.values, string(prefix))
 	at, _ := m.level(prefix)
-	if m.levels[at].keys--; m.levels[at].keys == 0 {
+	l := &m.levels[at]
+	if l.keys--; l.keys == 0 {
 		m.levels = slices.Delete(m.levels, at, at+1)
+	} else if l.key == string(prefix) {
+		*l = level[V]{length: l.length, keys: l.keys, endings: l.endings}
 	}
-	m.root = m.values[""]
 }
 
 // All yields a copy of each prefix with its value, in no particular order.
