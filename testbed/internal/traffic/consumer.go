@@ -84,7 +84,7 @@ type consumer struct {
 	index int
 }
 
-func (c consumer) Receive(now time.Duration, wire []byte) {
+func (c *consumer) Receive(now time.Duration, wire []byte) {
 	switch f := &c.frame; {
 	case f.Parse(wire) != nil:
 	case f.IsData() && c.data.Parse(f.Fragment) == nil:
@@ -95,7 +95,7 @@ func (c consumer) Receive(now time.Duration, wire []byte) {
 }
 
 // onData satisfies every request of this consumer that waits for the name.
-func (c consumer) onData(now time.Duration) {
+func (c *consumer) onData(now time.Duration) {
 	c.lastData, c.fed = now, true
 	c.tags.ParseData(c.frame.Tags)
 	hops, _ := c.tags.Field(core.TraceHops)
@@ -114,9 +114,10 @@ func (c consumer) onData(now time.Duration) {
 }
 
 // onNack fails the request that sent the Interest. Others for the name try again in their time.
-func (c consumer) onNack(now time.Duration) {
-	for w := c.byName[keyOf(c.index, c.interest.Name)]; w != nil; w = w.sameKey {
-		if w.nonce == c.interest.Nonce {
+func (c *consumer) onNack(now time.Duration) {
+	key := keyOf(c.index, c.interest.Name)
+	for w := *c.bucket(key); w != nil; w = w.sameBucket {
+		if w.key == key && w.nonce == c.interest.Nonce {
 			w.fetch.nacked = true
 			c.remove(w)
 			c.settle(now, w)

@@ -11,7 +11,6 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 	"github.com/ndnd-cached/ndnd-cached/tags"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/network"
-	"github.com/ndnd-cached/ndnd-cached/testbed/internal/result"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/scenario"
 	"github.com/ndnd-cached/ndnd-cached/testbed/internal/workload"
 )
@@ -172,10 +171,13 @@ func (h *Hosts) begin(now time.Duration) {
 	h.started++
 	h.active++
 	f := h.fetches.get()
-	*f = fetch{Request: h.upcoming, first: h.interests}
+	*f = fetch{}
+	f.Request = h.upcoming
+	f.first = h.interests
 	consumer, producer := h.consumers[f.Consumer], h.catalogue.producer(&f.Request)
 	f.producer, f.way = h.producers[producer], 1+h.trial.Hops(h.homes[f.Consumer], producer)
-	f.outcome = result.Outcome{Number: h.started, Warmup: !h.Measuring(), Object: f.Object, Consumer: consumer, Began: now - h.origin}
+	o := &f.outcome
+	o.Number, o.Warmup, o.Object, o.Consumer, o.Began = h.started, !h.Measuring(), f.Object, consumer, now-h.origin
 	f.Segments = h.catalogue.packets(&f.Request)
 	h.interests += f.Segments
 	h.advance(now, f)

@@ -23,7 +23,7 @@ type wait struct {
 	deadline time.Duration
 
 	key            uint64
-	sameKey        *wait
+	sameBucket     *wait
 	earlier, later *wait
 }
 
@@ -34,7 +34,8 @@ type pending struct {
 	nonces             *rand.Rand
 	traceRequest       []byte
 
-	byName  map[uint64]*wait
+	byName  []*wait // a hash table of chains, each newest first
+	count   int
 	ring    *wait // stands between the latest deadline and the earliest
 	timeout *network.Alarm
 	taken   []*wait
@@ -48,7 +49,7 @@ func newPending(t scenario.Trial, timeout *network.Alarm) pending {
 	trace.SetField(core.TraceHops, 0)
 	p := pending{
 		patience: t.Patience(), nonces: t.Rand("nonces", 0), traceRequest: trace.AppendInterest(nil),
-		byName: map[uint64]*wait{}, ring: new(wait), timeout: timeout,
+		byName: make([]*wait, 16), ring: new(wait), timeout: timeout,
 	}
 	if p.patience > ndn.DefaultLifetime {
 		p.lifetime = p.patience
@@ -59,10 +60,31 @@ func newPending(t scenario.Trial, timeout *network.Alarm) pending {
 
 func keyOf(consumer int, name ndn.Name) uint64 { return xxh3.Hash(name) + uint64(consumer) }
 
+func (p *pending) bucket(key uint64) **wait { return &p.byName[key&uint64(len(p.byName)-1)] }
+
 func (p *pending) add(w *wait) {
-	w.key = keyOf(w.fetch.Consumer, w.name)
-	w.sameKey, w.earlier, w.later = p.byName[w.key], w, w
-	p.byName[w.key] = w
+	if p.count++; p.count > len(p.byName) {
+		old := p.byName
+		p.byName = make([]*wait, 2*len(old))
+		for _, chain := range old {
+			p.rechain(chain)
+		}
+	}
+	w.key, w.earlier, w.later = keyOf(w.fetch.Consumer, w.name), w, w
+	p.chain(w)
+}
+
+func (p *pending) chain(w *wait) {
+	first := p.bucket(w.key)
+	w.sameBucket, *first = *first, w
+}
+
+// rechain files the waits of an old chain, and keeps their order.
+func (p *pending) rechain(w *wait) {
+	if w != nil {
+		p.rechain(w.sameBucket)
+		p.chain(w)
+	}
 }
 
 func (w *wait) unlink() { w.earlier.later, w.later.earlier = w.later, w.earlier }
@@ -77,24 +99,20 @@ func (p *pending) watch(now time.Duration, w *wait) {
 
 func (p *pending) remove(w *wait) {
 	w.unlink()
-	switch previous := p.byName[w.key]; {
-	case previous != w:
-		for previous.sameKey != w {
-			previous = previous.sameKey
-		}
-		previous.sameKey = w.sameKey
-	case w.sameKey == nil:
-		delete(p.byName, w.key)
-	default:
-		p.byName[w.key] = w.sameKey
+	link := p.bucket(w.key)
+	for *link != w {
+		link = &(*link).sameBucket
 	}
+	*link = w.sameBucket
+	p.count--
 }
 
 // take removes a consumer's waits for a name and returns them, oldest first, until the next call.
 func (p *pending) take(consumer int, name ndn.Name) []*wait {
 	p.taken = p.taken[:0]
-	for w := p.byName[keyOf(consumer, name)]; w != nil; w = w.sameKey {
-		if w.name.Equal(name) {
+	key := keyOf(consumer, name)
+	for w := *p.bucket(key); w != nil; w = w.sameBucket {
+		if w.key == key && w.name.Equal(name) {
 			p.remove(w)
 			p.taken = append(p.taken, w)
 		}

@@ -14,7 +14,7 @@ type producer struct {
 	prefix ndn.Name
 }
 
-func (p producer) Receive(_ time.Duration, wire []byte) {
+func (p *producer) Receive(_ time.Duration, wire []byte) {
 	if p.frame.Parse(wire) != nil || !p.frame.IsInterest() || p.frame.Nack != 0 || p.interest.Parse(p.frame.Fragment) != nil ||
 		!p.interest.Name.HasPrefix(p.prefix) {
 		return
