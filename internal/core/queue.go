@@ -11,10 +11,12 @@ import (
 
 const (
 	// queueLength is the most frames that go through the stages together.
-	queueLength = 64
+	queueLength = 32
 	// lookahead is how many frames before its turn a stored packet is asked for. To ask for
 	// all at once would wait for the memory's bandwidth, with no work to do meanwhile.
 	lookahead = 2
+	// usualHead is enough of a frame for most names.
+	usualHead = 64
 	// maxPrefetch is where the processor has noticed by itself that a packet is read in sequence.
 	maxPrefetch = 1536
 )
@@ -38,6 +40,7 @@ type queued struct {
 func (w *Worker) Enqueue(now Time, face *Face, sender uint64, wire []byte) {
 	q := &w.queue[w.queued]
 	q.face, q.sender, q.wire = face, sender, wire
+	prefetch.Bytes(wire[:min(len(wire), usualHead)])
 	if w.queued++; w.queued == queueLength {
 		w.Drain(now)
 	}
