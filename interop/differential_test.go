@@ -10,7 +10,6 @@ import (
 	"maps"
 	"math/rand/v2"
 	"os"
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -29,11 +28,6 @@ var (
 )
 
 const stepsPerSequence = 30
-
-// An excuse ends a sequence at a difference that docs/compatibility.md explains.
-type excuse string
-
-func (e excuse) Error() string { return string(e) }
 
 func TestRandomSequencesEndAsOnNFD(t *testing.T) {
 	need(t, "nfd")
@@ -93,9 +87,16 @@ type play struct {
 	log       []string
 
 	routes map[route]routeTerms
-	fib    fib
+	// fib is what the rules give. before differs from it only in the step that changes it.
+	fib, before fib
 	// tiesDiffer is set while the two order next hops of equal cost differently.
 	tiesDiffer bool
+	// refused holds the beginnings of the lines that would show an Interest going where it was refused,
+	// and retried is set once one has.
+	refused []string
+	retried bool
+	// loopedAfterClose is set once a nonce has been repeated since a face closed.
+	loopedAfterClose bool
 	// asked counts the Interests for each name, and sent lists them.
 	asked map[string]int
 	sent  []ndn.Interest
@@ -193,7 +194,9 @@ func (p *play) unregister() error {
 func (p *play) close(face int) error {
 	maps.DeleteFunc(p.routes, func(r route, _ routeTerms) bool { return r.face == face })
 	p.log = append(p.log, fmt.Sprint("close ", face))
-	return errors.Join(p.both(func(s *stage) error { return s.closeFace(face) }), p.compareFIBs())
+	err := p.both(func(s *stage) error { return s.closeFace(face) })
+	time.Sleep(50 * time.Millisecond) // NFD's RIB removes the routes one by one, and does not say when it is done
+	return errors.Join(err, p.compareFIBs())
 }
 
 func (p *play) chooseStrategy() error {
@@ -224,52 +227,29 @@ func (p *play) compareFIBs() error {
 	case !tables[0].sameHops(want):
 		return fmt.Errorf("our FIB is %v\nNFD's is %v\nthe rules give %v", tables[0], tables[1], want)
 	case !tables[1].sameHops(want):
-		return excuse("NFD's FIB breaks its rules of inheritance")
+		return errInheritance
 	}
 	p.tiesDiffer = !maps.EqualFunc(tables[0], tables[1], slices.Equal)
-	before := p.fib
-	p.fib = want
-	err := p.compare(func(s *stage) ([]string, error) { return s.collect(0) })
-	switch d, differs := errors.AsType[difference](err); {
-	case differs && d.onlyInNonces():
-		return excuse("the nonce offered to a new hop")
-	case differs && want.addsCheaperHop(before):
-		return excuse("NFD offers pending Interests to the wrong new hop")
+	p.before, p.fib = p.fib, want
+	if err := p.compare(func(s *stage) ([]string, error) { return s.collect(0) }); err != nil {
+		return err
 	}
-	return err
-}
-
-// A difference is what the faces got in one step, where the forwarders disagree.
-type difference struct{ ours, nfd []string }
-
-func (d difference) Error() string { return fmt.Sprintf("with us: %q\nwith NFD: %q", d.ours, d.nfd) }
-
-var nonceAndLimit = regexp.MustCompile(` (nonce|limit) \d+`)
-
-// onlyInNonces reports whether both sent the same Interests, but those of different downstreams.
-func (d difference) onlyInNonces() bool {
-	bare := func(got []string) (all []string) {
-		for _, line := range got {
-			all = append(all, nonceAndLimit.ReplaceAllString(line, ""))
-		}
-		return slices.Sorted(slices.Values(all))
-	}
-	return slices.Equal(bare(d.ours), bare(d.nfd))
+	p.before = p.fib
+	return nil
 }
 
 func (p *play) compare(do func(*stage) ([]string, error)) error {
 	got, err := do(p.ours)
 	want, nfdErr := do(p.nfd)
-	switch err = errors.Join(err, nfdErr); {
-	case err != nil:
+	if err = errors.Join(err, nfdErr); err != nil {
 		return err
-	case slices.Equal(got, want):
-		p.log[len(p.log)-1] += fmt.Sprint(" -> ", got)
-		return nil
-	case p.tiesDiffer:
-		return excuse("the order of equal costs")
 	}
-	return difference{got, want}
+	if !slices.Equal(got, want) {
+		return p.explain(got, want)
+	}
+	p.log[len(p.log)-1] += fmt.Sprint(" -> ", got)
+	p.retried = p.retried || slices.ContainsFunc(p.refused, func(line string) bool { return strings.Contains(fmt.Sprint(got), line) })
+	return nil
 }
 
 func (p *play) send(face int, frame ndn.Frame) error {
@@ -289,6 +269,7 @@ func (p *play) interest(face int) error {
 	case 1, 2: // a loop
 		if len(p.sent) > 0 {
 			i = p.sent[p.random.IntN(len(p.sent))]
+			p.loopedAfterClose = p.loopedAfterClose || slices.Contains(p.ours.ends[:], nil)
 		}
 	}
 	// Wait out the suppression of retransmissions, whose window doubles from 10 to 250 ms.
@@ -310,6 +291,7 @@ func (p *play) nack(face int) error {
 		return nil
 	}
 	i := p.sent[max(0, len(p.sent)-1-p.random.IntN(3))]
+	p.refused = append(p.refused, fmt.Sprint(face, " gets Interest ", p.ours.short(i.Name), " "))
 	return p.send(face, ndn.Frame{Fragment: i.Append(nil), Nack: pick(p, ndn.NackCongestion, ndn.NackDuplicate, ndn.NackNoRoute)})
 }
 

@@ -203,16 +203,3 @@ func (a fib) sameHops(b fib) bool {
 		return len(x) == len(y) && !slices.ContainsFunc(x, func(h hop) bool { return !slices.Contains(y, h) })
 	})
 }
-
-// addsCheaperHop reports whether a hop that is new since before is not the costliest of its prefix.
-func (a fib) addsCheaperHop(before fib) bool {
-	for prefix, hops := range a {
-		for _, h := range hops {
-			isNew := !slices.ContainsFunc(before[prefix], func(old hop) bool { return old.face == h.face })
-			if isNew && slices.ContainsFunc(hops, func(other hop) bool { return other.cost > h.cost }) {
-				return true
-			}
-		}
-	}
-	return false
-}
