@@ -27,7 +27,10 @@ var (
 	sequences = flag.Int("sequences", 0, "how many it plays")
 )
 
-const stepsPerSequence = 30
+const (
+	stepsPerSequence  = 30
+	sequencesPerStart = 250
+)
 
 func TestRandomSequencesEndAsOnNFD(t *testing.T) {
 	need(t, "nfd")
@@ -37,6 +40,34 @@ func TestRandomSequencesEndAsOnNFD(t *testing.T) {
 	} else if os.Getenv("NDND_CACHED_LONG") != "" {
 		total = 10_000
 	}
+	outcomes := map[string]int{}
+	for first, end := *firstSeed, *firstSeed+total; first < end; first += sequencesPerStart {
+		var ends []error
+		// NFD's RIB crashes now and then. They are then played again.
+		for try := 0; ends == nil; try++ {
+			if try == 3 {
+				t.Fatalf("NFD keeps crashing from -seed %d", first)
+			}
+			t.Run(fmt.Sprint(first), func(t *testing.T) { ends = playAll(t, first, min(first+sequencesPerStart, end)) })
+		}
+		for n, err := range ends {
+			if known, ok := errors.AsType[excuse](err); ok {
+				outcomes[string(known)]++
+			} else if err != nil {
+				t.Errorf("-seed %d:\n%v", first+n, err)
+			} else {
+				outcomes["same"]++
+			}
+		}
+	}
+	t.Logf("%d sequences, of which: %v", total, outcomes)
+	if outcomes["same"] < total/2 {
+		t.Error("too few sequences ran to their end")
+	}
+}
+
+// playAll starts both forwarders, and returns how each sequence ended, or nil if NFD did not last.
+func playAll(t *testing.T, first, end int) []error {
 	caching := strings.NewReplacer("cs_max_packets 0", "cs_max_packets 65536", "face_system {", "face_system {\ntcp {\nport 0\nenable_v6 no\n}")
 	// One worker keeps packets in order, by which a stage knows that it has seen all of them.
 	us, nfd := startOurs(t, ""), startStock(t, "nfd --config", caching.Replace(nfdSettings))
@@ -47,36 +78,28 @@ func TestRandomSequencesEndAsOnNFD(t *testing.T) {
 		return len(routes) > 0
 	})
 
-	var mu sync.Mutex
-	outcomes, steps := map[string]int{}, 0
+	ends := make([]error, end-first)
 	var group errgroup.Group
 	group.SetLimit(8)
-	for seed := *firstSeed; seed < *firstSeed+total; seed++ {
+	for seed := first; seed < end; seed++ {
 		group.Go(func() error {
 			root := ndn.MustParseName(fmt.Sprint("/s", seed))
 			p := &play{
 				random: rand.New(rand.NewPCG(uint64(seed), 0)), root: root, asked: map[string]int{}, routes: map[route]routeTerms{},
 				ours: &stage{ctx: t.Context(), admin: us.app, root: root}, nfd: &stage{ctx: t.Context(), admin: nfd.app, root: root, cachesDatasets: true},
 			}
-			err, outcome := p.run(), "same"
-			if known, ok := errors.AsType[excuse](err); ok {
-				outcome = string(known)
-			} else if err != nil {
-				outcome = "unexplained"
-				t.Errorf("-seed %d:\n%s\n%v", seed, strings.Join(p.log, "\n"), err)
+			if err := p.run(); err != nil {
+				ends[seed-first] = fmt.Errorf("%s\n%w", strings.Join(p.log, "\n"), err)
 			}
-			mu.Lock()
-			defer mu.Unlock()
-			outcomes[outcome]++
-			steps += len(p.log)
 			return nil
 		})
 	}
 	must(t, group.Wait())
-	t.Logf("%d sequences, %d steps: %v", total, steps, outcomes)
-	if outcomes["same"] < total/2 {
-		t.Error("too few sequences ran to their end")
+	if _, err := nfd.app.Routes(t.Context()); err != nil {
+		t.Log("NFD has gone:", err)
+		return nil
 	}
+	return ends
 }
 
 // A play is one random sequence, given to both forwarders a step at a time.

@@ -24,6 +24,8 @@ func (p *play) explain(ours, nfd []string) error {
 		return excuse("NFD offers a new hop the first Interest of an entry")
 	case routesChanged && p.fib.addsCheaperHop(p.before):
 		return excuse("NFD offers pending Interests to the wrong new hop")
+	case routesChanged && strings.HasPrefix(p.log[len(p.log)-1], "close"):
+		return excuse("the order in which a closed face's routes go")
 	case p.tiesDiffer:
 		return excuse("the order of equal costs")
 	case p.loopedAfterClose:

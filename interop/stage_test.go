@@ -187,12 +187,14 @@ func (s *stage) fib() (fib, error) {
 	entries, err := control.ParseList[control.FIBEntry](content)
 	table := fib{}
 	for _, entry := range entries {
-		for _, next := range entry.NextHops {
-			if entry.Prefix.HasPrefix(s.root) {
-				face := slices.IndexFunc(s.ends[:], func(e *end) bool { return e != nil && e.id == next.FaceID })
-				table[s.short(entry.Prefix)] = append(table[s.short(entry.Prefix)], hop{face, next.Cost})
-			}
+		if !entry.Prefix.HasPrefix(s.root) {
+			continue
 		}
+		var hops []hop
+		for _, next := range entry.NextHops {
+			hops = append(hops, hop{slices.IndexFunc(s.ends[:], func(e *end) bool { return e != nil && e.id == next.FaceID }), next.Cost})
+		}
+		table[s.short(entry.Prefix)] = hops
 	}
 	return table, err
 }
