@@ -138,7 +138,8 @@ func (f *forecast) setTurn(requests int) {
 		f.tick.exposure[j] = tau * (1 - f.tick.fade[j])
 	}
 	f.forget = 1 / (evidenceBase + evidencePerTurn*float64(requests))
-	f.caution = float32(1 + math.Pow(smallCache*f.tick.length, 2))
+	smallness := smallCache * f.tick.length
+	f.caution = float32(1 + smallness*smallness)
 }
 
 // age returns the turns since the last request.

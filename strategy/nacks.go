@@ -2,7 +2,7 @@ package strategy
 
 import "github.com/ndnd-cached/ndnd-cached/ndn"
 
-// RelayNacks, embedded in a strategy, passes the mildest reason downstream once every upstream has given one.
+// RelayNacks passes the mildest reason downstream once every upstream has given one. A strategy embeds it.
 type RelayNacks struct{}
 
 // Nack implements [NackWatcher].

@@ -10,12 +10,12 @@ import (
 func TestStrategiesChooseAlikeInSimAndOnDaemons(t *testing.T) {
 	// On this ring the two ways differ in length, and a seed fixes the draws of random.
 	given := flags{"topology": "ring:5", "strategy": "best-route,random", "policy": "none", "capacity": "1", "requests": "100"}
-	simulated, real := inSim.rows(t, given, testbed.Options{}), onDaemons.rows(t, given, testbed.Options{})
+	simulated, measured := inSim.rows(t, given, testbed.Options{}), onDaemons.rows(t, given, testbed.Options{})
 	if simulated[1].TrueCost <= simulated[0].TrueCost {
 		t.Errorf("random took no detour: %+v", simulated)
 	}
 	for i, want := range simulated {
-		if got := real[i]; got.Lost != 0 || !within(0.03, got.TrueCost, want.TrueCost) {
+		if got := measured[i]; got.Lost != 0 || !within(0.03, got.TrueCost, want.TrueCost) {
 			t.Errorf("daemons gave %+v, and the simulator %+v", got, want)
 		}
 	}

@@ -75,7 +75,7 @@ func TestManagementIsReachedWhateverIsFull(t *testing.T) {
 }
 
 func TestAFaceThatIsDownIsTheLastResort(t *testing.T) {
-	eachWorkerCount(t, func(t *testing.T, r *rig) {
+	eachWorkerCount(t, func(_ *testing.T, r *rig) {
 		r.route("/p", r.Q, 10)
 		r.P.Down = true
 		r.A.ask("/p/1")

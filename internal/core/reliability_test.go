@@ -78,7 +78,7 @@ func init() {
 }
 
 func TestTheStrategyHearsOfALostInterest(t *testing.T) {
-	eachWorkerCount(t, func(t *testing.T, r *rig) {
+	eachWorkerCount(t, func(_ *testing.T, r *rig) {
 		spare := r.peer("spare")
 		r.route("/p", spare, 100)
 		r.choose("/p", "detour")
@@ -100,7 +100,7 @@ func TestTheStrategyHearsOfALostInterest(t *testing.T) {
 }
 
 func TestThreeLaterAcknowledgementsRevealALoss(t *testing.T) {
-	eachWorkerCount(t, func(t *testing.T, r *rig) {
+	eachWorkerCount(t, func(_ *testing.T, r *rig) {
 		r.P.Reliable = true
 		for n := range 4 {
 			r.A.ask(fmt.Sprint("/p/", n))

@@ -68,7 +68,7 @@ func TestSourceSelection(t *testing.T) {
 	for source, spread := range map[string]bool{Nearest: false, Random: true} {
 		t.Run(source, func(t *testing.T) {
 			r := newRig(t, func(c *AgentConfig) { c.Source, c.Resolvers = source, c.Resolvers[1:] })
-			objects := numbered("/p", 40)
+			objects := numbered(40)
 			r.plant("b", objects...)
 			r.plant("c", objects...)
 			r.fetch("a", objects...)

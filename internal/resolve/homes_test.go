@@ -33,7 +33,7 @@ func (r *rig) cached(label string) (uris []string) {
 }
 
 func TestEachChunkIsFetchedOnceAndKeptAtOneHome(t *testing.T) {
-	r, objects := newHashRig(t, labels[:4]...), numbered("/p", 200)
+	r, objects := newHashRig(t, labels[:4]...), numbered(200)
 	for _, label := range labels[:4] {
 		r.fetch(label, objects...)
 	}
@@ -50,7 +50,7 @@ func TestEachChunkIsFetchedOnceAndKeptAtOneHome(t *testing.T) {
 }
 
 func TestConsumersThatAskAtOnceAreAllServed(t *testing.T) {
-	r, objects := newHashRig(t, labels[:4]...), numbered("/p", 50)
+	r, objects := newHashRig(t, labels[:4]...), numbered(50)
 	for i, label := range labels[:4] {
 		r.after(time.Duration(i)*ms, func() {
 			for _, object := range objects {
@@ -83,7 +83,7 @@ func TestAHomeKeepsAWholeChunkAndIsFoundByPrefix(t *testing.T) {
 }
 
 func TestADeadHomeMovesOnlyItsShare(t *testing.T) {
-	r, objects := newHashRig(t, "b", "c", "d"), numbered("/p", 90)
+	r, objects := newHashRig(t, "b", "c", "d"), numbered(90)
 	r.plant("a", objects...)
 	share := r.cached("c")
 	r.cut("c")

@@ -318,9 +318,9 @@ func (r *rig) plant(label string, uris ...string) {
 	r.produced = 0
 }
 
-func numbered(prefix string, count int) (uris []string) {
+func numbered(count int) (uris []string) {
 	for n := range count {
-		uris = append(uris, fmt.Sprint(prefix, "/", n))
+		uris = append(uris, fmt.Sprint("/p/", n))
 	}
 	return uris
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"maps"
+	"math/rand/v2"
 	"runtime"
 	"slices"
 	"strings"
@@ -80,7 +81,7 @@ func TestAStaleEntryCostsOneNack(t *testing.T) {
 
 func TestAHolderThatKeepsFailingIsNoLongerWorthATry(t *testing.T) {
 	r := newRig(t, following)
-	objects := numbered("/p", 100)
+	objects := numbered(100)
 	r.plant("c", objects...)
 	r.forget("c")
 	for _, object := range objects {
@@ -132,7 +133,7 @@ func TestControlTrafficKeepsToItsBudget(t *testing.T) {
 		}
 		return false
 	}
-	for _, object := range numbered("/p", requests) {
+	for _, object := range numbered(requests) {
 		r.fetch("a", object+"/a")
 		r.fetch("c", object+"/c")
 	}
@@ -145,7 +146,7 @@ func TestControlTrafficKeepsToItsBudget(t *testing.T) {
 func TestWhatOnlyPassesThroughACacheIsNotAnnounced(t *testing.T) {
 	r := newRig(t, following)
 	r.resize(10)
-	for _, object := range numbered("/p", 1000) {
+	for _, object := range numbered(1000) {
 		r.fetch("a", "/p/popular", object)
 	}
 	want(t, "holders of what stays", r.holders("top", "/p/popular"), "[/a]")
@@ -278,12 +279,34 @@ func TestTheLargestPageFitsAPacket(t *testing.T) {
 	}
 }
 
+type fact struct {
+	holder string
+	chunk  fingerprint
+}
+
+// randomBatch returns a holder's next changes, at times after a restart, and applies them to held.
+func randomBatch(random *rand.Rand, held map[fact]Part, sessions map[string]uint64) Batch {
+	holder := fmt.Sprint("/", random.IntN(5))
+	if sessions[holder] == 0 || random.IntN(10) == 0 {
+		sessions[holder]++
+		maps.DeleteFunc(held, func(f fact, _ Part) bool { return f.holder == holder })
+	}
+	b := Batch{holder: name(holder), Session: sessions[holder], Lifetime: time.Hour}
+	for first, n := random.IntN(1<<14), 0; n < 200; n++ {
+		id := EID{byte(first + n), byte((first + n) >> 8)}
+		if f := (fact{holder, id.fingerprint()}); random.IntN(4) == 0 {
+			b.Removed = append(b.Removed, id)
+			delete(held, f)
+		} else {
+			held[f] = span(random.Uint64N(2), 1+random.Uint64N(127))
+			b.add(id, held[f])
+		}
+	}
+	return b
+}
+
 // The reader is at times so slow that the journal has dropped losses which it has not seen.
 func TestAViewThatHasCaughtUpEqualsWhatIsHeld(t *testing.T) {
-	type fact struct {
-		holder string
-		chunk  fingerprint
-	}
 	random, j, v := seeded(), newJournal(1, maxSummary), newView(1, maxSummary)
 	held, sessions, q, restarts := map[fact]Part{}, map[string]uint64{}, poll{asker: name("/reader")}, 0
 	read := func() bool {
@@ -302,22 +325,7 @@ func TestAViewThatHasCaughtUpEqualsWhatIsHeld(t *testing.T) {
 	}
 	for round := range 20 {
 		for range 1 + random.IntN(150) {
-			holder := fmt.Sprint("/", random.IntN(5))
-			if sessions[holder] == 0 || random.IntN(10) == 0 {
-				sessions[holder]++
-				maps.DeleteFunc(held, func(f fact, _ Part) bool { return f.holder == holder })
-			}
-			b := Batch{holder: name(holder), Session: sessions[holder], Lifetime: time.Hour}
-			for first, n := random.IntN(1<<14), 0; n < 200; n++ {
-				id := EID{byte(first + n), byte((first + n) >> 8)}
-				if f := (fact{holder, id.fingerprint()}); random.IntN(4) == 0 {
-					b.Removed = append(b.Removed, id)
-					delete(held, f)
-				} else {
-					held[f] = span(random.Uint64N(2), 1+random.Uint64N(127))
-					b.add(id, held[f])
-				}
-			}
+			b := randomBatch(random, held, sessions)
 			if j.record(0, &b); round%2 == 0 && random.IntN(8) == 0 {
 				read()
 			}

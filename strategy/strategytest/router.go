@@ -141,7 +141,8 @@ func (r *Router) Fetch(count int) (answered int) {
 	for range count {
 		replies, end := len(r.Answered)+len(r.Refused), r.Now+cmp.Or(r.Lifetime, ndn.DefaultLifetime)
 		r.Ask(fmt.Sprint("/test/", r.serial))
-		for len(r.Answered)+len(r.Refused) == replies && r.step(end) {
+		for busy := true; busy && len(r.Answered)+len(r.Refused) == replies; {
+			busy = r.step(end)
 		}
 	}
 	return len(r.Answered) - before
@@ -149,7 +150,8 @@ func (r *Router) Fetch(count int) (answered int) {
 
 // Wait lets time pass.
 func (r *Router) Wait(d time.Duration) {
-	for end := r.Now + d; r.step(end); {
+	for end, busy := r.Now+d, true; busy; {
+		busy = r.step(end)
 	}
 }
 

@@ -26,7 +26,7 @@ type groupFace struct {
 func (t *Table) groupDevice(name string, group netip.AddrPort) (d *device.Device, named bool) {
 	d, named = t.chosen(t.links.Multicast, name, net.FlagMulticast)
 	suits := func(p netip.Prefix) bool { return p.Addr().Is4() == group.Addr().Is4() }
-	if d != nil && !(named && group.Addr().Is4()) && !slices.ContainsFunc(d.Addresses, suits) {
+	if d != nil && (!named || !group.Addr().Is4()) && !slices.ContainsFunc(d.Addresses, suits) {
 		return nil, named
 	}
 	return d, named

@@ -72,9 +72,10 @@ type lobby struct {
 func (l *lobby) note(conn net.Conn, state http.ConnState) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if state == http.StateHijacked || state == http.StateClosed {
+	switch state {
+	case http.StateHijacked, http.StateClosed:
 		l.waiting = slices.DeleteFunc(l.waiting, func(c net.Conn) bool { return c == conn })
-	} else if state == http.StateNew {
+	case http.StateNew:
 		l.waiting = append(l.waiting, conn)
 	}
 	if len(l.waiting) > l.limit {

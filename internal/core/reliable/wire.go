@@ -13,9 +13,10 @@ const (
 	sequenceSize  = 10
 	maxHeaderSize = 4
 
-	// FragmentOverhead is the most that a link adds to a frame that has a Sequence, and Overhead to any frame.
+	// FragmentOverhead is the most that a link adds to a frame that has a Sequence.
 	FragmentOverhead = fieldSize + 2
-	Overhead         = fieldSize + sequenceSize + 2*maxHeaderSize
+	// Overhead is the most that it adds to any frame.
+	Overhead = fieldSize + sequenceSize + 2*maxHeaderSize
 )
 
 // parts are a copy of a frame's fields, cut where Acks and the TxSequence belong.

@@ -57,11 +57,11 @@ func (a Address) Name(place int) ndn.Name {
 
 // AppendName appends the name at a place.
 func (a Address) AppendName(dst ndn.Name, place int) ndn.Name {
-	name := append(dst, a.Object...)
+	dst = append(dst, a.Object...)
 	if a.Segmented {
-		return tlv.AppendNumber(name, uint32(ndn.Segment), a.First+uint64(place))
+		return tlv.AppendNumber(dst, uint32(ndn.Segment), a.First+uint64(place))
 	}
-	return name
+	return dst
 }
 
 // Clone returns an address that is no view.

@@ -32,7 +32,10 @@ func resolve(path string) (existing, rest string) {
 }
 
 // Canonical returns the one name of a path, which need not exist.
-func Canonical(path string) string { return filepath.Join(resolve(path)) }
+func Canonical(path string) string {
+	existing, rest := resolve(path)
+	return filepath.Join(existing, rest)
+}
 
 // Within reports whether a canonical path is dir, or lies under it.
 func Within(path, dir string) bool {

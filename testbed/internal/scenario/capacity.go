@@ -58,9 +58,10 @@ func (e *Experiment) planCapacity() error {
 	for _, amount := range e.Room.distinct() {
 		n, unit, err := amount.parse()
 		packets, basis := n, ""
-		if unit == inPercent {
+		switch unit {
+		case inPercent:
 			packets, basis, err = shareInPackets(n, catalogue)
-		} else if unit == inBytes {
+		case inBytes:
 			packets, basis, err = e.bytesInPackets(n, catalogue)
 		}
 		switch {

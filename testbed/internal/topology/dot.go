@@ -48,9 +48,10 @@ func (r *dotReader) statements(all []ast.Stmt, defaults attributes) (nodes []str
 		case *ast.Attr:
 			r.attributes = dotAttributes([]*ast.Attr{s}, r.attributes)
 		case *ast.AttrStmt:
-			if s.Kind == ast.EdgeKind {
+			switch s.Kind {
+			case ast.EdgeKind:
 				defaults = dotAttributes(s.Attrs, defaults)
-			} else if s.Kind == ast.GraphKind {
+			case ast.GraphKind:
 				r.attributes = dotAttributes(s.Attrs, r.attributes)
 			}
 		case *ast.NodeStmt:

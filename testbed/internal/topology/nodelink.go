@@ -40,7 +40,8 @@ func readNodeLink(f *file) error {
 		!slices.ContainsFunc(d.edges, func(e item) bool { return !isNumber(e.source) })
 	for i, node := range d.nodes {
 		if byPlace {
-			d.nodes[i].id, d.nodes[i].attributes = strconv.Itoa(i), append(node.attributes, attribute{"name", node.id})
+			d.nodes[i].id = strconv.Itoa(i)
+			d.nodes[i].attributes = append(d.nodes[i].attributes, attribute{"name", node.id})
 		} else if node.id == "" {
 			d.nodes[i].id = node.get("name")
 		}

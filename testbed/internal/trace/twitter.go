@@ -10,7 +10,7 @@ import (
 
 // findTwitter reads the traces of Yang, Yue and Rashmi's "A large scale analysis
 // of hundreds of in-memory cache clusters at Twitter", which have no header.
-func findTwitter(s sample, o Options) (*layout, error) {
+func findTwitter(s sample, _ Options) (*layout, error) {
 	for _, separator := range ",;\t" {
 		split := func(text string) ([]string, error) { return splitTwitter(text, separator) }
 		isRow := func(text string) bool { _, err := split(text); return err == nil }
