@@ -15,6 +15,7 @@ import (
 
 	"github.com/ndnd-cached/ndnd-cached/internal/client"
 	"github.com/ndnd-cached/ndnd-cached/internal/client/bench"
+	"github.com/ndnd-cached/ndnd-cached/internal/netio/device"
 )
 
 const (
@@ -28,21 +29,23 @@ type forwarder struct {
 	command []string
 	// config, with SOCKET filled in, is written to a file whose path ends the command.
 	config string
+	// crossing is nil if the forwarder is on the load's loopback.
+	crossing *crossing
 }
 
 func (l *lab) ours(label string, flags ...string) forwarder {
-	return forwarder{label, append([]string{l.binary, "run"}, flags...), "[listen]\nsocket = 'SOCKET'\nudp = ['" + address + "']\n"}
+	return forwarder{label: label, command: append([]string{l.binary, "run"}, flags...), config: "[listen]\nsocket = 'SOCKET'\nudp = ['" + address + "']\n"}
 }
 
 // peers returns those on PATH, each with one thread, the same store, and no multicast.
 func peers() (found []forwarder) {
 	for _, peer := range []forwarder{
-		{"NFD", []string{"nfd", "--config"}, fmt.Sprintf(`
+		{label: "NFD", command: []string{"nfd", "--config"}, config: fmt.Sprintf(`
 			tables { cs_max_packets %d }
 			face_system { unix { path SOCKET } udp { mcast no } }
 			authorizations { authorize { certfile any privileges { faces "" fib "" cs "" strategy-choice "" } } }
 			rib { localhost_security { trust-anchor { type any } } }`, capacity)},
-		{"ndnd", []string{"ndnd", "fw", "run"}, fmt.Sprintf(`{
+		{label: "ndnd", command: []string{"ndnd", "fw", "run"}, config: fmt.Sprintf(`{
 			core: {log_level: ERROR}, fw: {threads: 1}, tables: {content_store: {capacity: %d}},
 			faces: {udp: {enabled_multicast: false}, tcp: {enabled: false}, websocket: {enabled: false}, unix: {socket_path: SOCKET}}}`,
 			capacity-1)}, // the most that it takes
@@ -58,12 +61,34 @@ func peers() (found []forwarder) {
 func limit() forwarder { return forwarder{label: "limit"} }
 
 func serveLimit(ctx context.Context, test string) error {
-	return bench.Limit(ctx, netip.MustParseAddrPort(address), strings.Contains(test, "hit"), 1000)
+	hits := strings.Contains(test, "hit")
+	if far, err := serveFarLimit(ctx, hits); far {
+		return err
+	}
+	return bench.Limit(ctx, netip.MustParseAddrPort(address), hits, 1000)
+}
+
+// A site is where a forwarder runs.
+type site struct {
+	target bench.Target
+	space  *device.Namespace
+	// started, unless it is nil, is called before the load begins.
+	started func(*bench.Target) error
 }
 
 // measure starts a forwarder afresh for one test.
 func (l *lab) measure(ctx context.Context, f forwarder, test bench.Test) (bench.Result, error) {
-	target := bench.Target{UDP: netip.MustParseAddrPort(address), Socket: filepath.Join(l.dir, "sock")}
+	if f.crossing != nil {
+		return l.measureAcross(ctx, f, test)
+	}
+	here := device.Here()
+	defer here.Close()
+	return l.measureAt(ctx, f, test, site{target: bench.Target{UDP: netip.MustParseAddrPort(address)}, space: here})
+}
+
+func (l *lab) measureAt(ctx context.Context, f forwarder, test bench.Test, at site) (result bench.Result, err error) {
+	target := at.target
+	target.Socket = filepath.Join(l.dir, "sock")
 	last := filepath.Join(l.dir, "config")
 	if f.command == nil {
 		f.command, last, target.Socket = []string{os.Args[0], "-limit"}, test.Name, ""
@@ -73,12 +98,16 @@ func (l *lab) measure(ctx context.Context, f forwarder, test bench.Test) (bench.
 	var log bytes.Buffer
 	cmd := pinned(ctx, l.core, f.command[0], append(f.command[1:len(f.command):len(f.command)], last)...)
 	cmd.Stderr, cmd.Env = &log, append(os.Environ(), "HOME="+l.dir)
-	if err := cmd.Start(); err != nil {
+	if err := at.space.Do(cmd.Start); err != nil {
 		return bench.Result{}, err
 	}
-	awaitStart(ctx, target)
 	target.PID = cmd.Process.Pid
-	result, err := bench.Run(ctx, target, test, l.duration)
+	if awaitStart(ctx, target); at.started != nil {
+		err = at.started(&target)
+	}
+	if err == nil {
+		result, err = bench.Run(ctx, target, test, l.duration)
+	}
 	_, _, _ = cmd.Process.Kill(), cmd.Wait(), os.Remove(target.Socket)
 	if err != nil {
 		return result, fmt.Errorf("%s, %s: %w\n%s", f.label, test.Name, err, &log)
@@ -89,7 +118,7 @@ func (l *lab) measure(ctx context.Context, f forwarder, test bench.Test) (bench.
 // awaitStart waits a bounded time until the port is taken and management answers.
 func awaitStart(ctx context.Context, target bench.Target) {
 	ready := func() bool {
-		if sockets, _ := os.ReadFile("/proc/net/udp"); !bytes.Contains(sockets, fmt.Appendf(nil, ":%04X ", target.UDP.Port())) {
+		if sockets, _ := os.ReadFile(fmt.Sprintf("/proc/%d/net/udp", target.PID)); !bytes.Contains(sockets, fmt.Appendf(nil, ":%04X ", target.UDP.Port())) {
 			return false
 		}
 		if target.Socket == "" {

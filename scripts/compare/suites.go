@@ -119,6 +119,7 @@ func (l *lab) sizeHeats() []heat {
 func (l *lab) runSuites(ctx context.Context, names []string) error {
 	suites := map[string]func() []heat{
 		"peers": l.peerHeats, "offload": l.offloadHeats, "policies": l.policyHeats, "scale": l.scaleHeats, "sizes": l.sizeHeats,
+		"veth": l.vethHeats,
 	}
 	usual := []string{"peers"}
 	if l.baseline != "" {

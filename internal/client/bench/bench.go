@@ -17,6 +17,8 @@ type Target struct {
 	UDP    netip.AddrPort
 	// PID is its process. If 0, it is the one behind the socket.
 	PID int
+	// Helper, unless it is 0, is a thread of the kernel whose CPU time counts as the forwarder's.
+	Helper int
 }
 
 // A Pattern is an order of requests.
@@ -114,13 +116,13 @@ func Run(ctx context.Context, target Target, test Test, duration time.Duration) 
 	}
 
 	s.consumer.reset()
-	start, produced, cpu := time.Now(), s.producer.count.Load(), cpuTime(s.pid)
+	start, produced, cpu := time.Now(), s.producer.count.Load(), cpuTime(s.pid)+cpuTime(target.Helper)
 	if err := s.consumer.until(ctx, func(c *tally) bool { return c.exchanges > 0 && time.Since(start) >= duration }); err != nil {
 		return Result{}, err
 	}
 	counted := s.consumer.reset()
 	elapsed := time.Since(start).Seconds()
-	produced, cpu = s.producer.count.Load()-produced, cpuTime(s.pid)-cpu
+	produced, cpu = s.producer.count.Load()-produced, cpuTime(s.pid)+cpuTime(target.Helper)-cpu
 
 	n := float64(counted.exchanges)
 	slices.Sort(counted.latencies)

@@ -27,12 +27,20 @@ func Limit(ctx context.Context, addr netip.AddrPort, hits bool, payload int) err
 	if err := poller.Add(conn, struct{}{}); err != nil {
 		return err
 	}
+	sender := new(dgram.Sender)
+	relay := newRelay(hits, payload, func(to *dgram.Addr, b *burst) { sender.SendTo(conn, to, b.bytes, b.sizes) })
+	poller.Serve(func(arrivals []dgram.Arrival[struct{}]) { relay(arrivals[0].Datagrams) })
+	return nil
+}
+
+// newRelay returns what a limit does with each batch.
+func newRelay(hits bool, payload int, send func(to *dgram.Addr, b *burst)) func([]dgram.Datagram) {
 	var consumer, producer dgram.Addr
 	var down, up burst
-	sender, data := new(dgram.Sender), dataTemplate(payload)
+	data := dataTemplate(payload)
 	name := bytes.Index(interestTemplate(0, false).wire, routeName(0, 0))
-	poller.Serve(func(arrivals []dgram.Arrival[struct{}]) {
-		for _, d := range arrivals[0].Datagrams {
+	return func(batch []dgram.Datagram) {
+		for _, d := range batch {
 			switch {
 			case len(d.Bytes) < name+idEnd:
 				producer = *d.From
@@ -47,10 +55,13 @@ func Limit(ctx context.Context, addr netip.AddrPort, hits bool, payload int) err
 				up.addBare(d.Bytes)
 			}
 		}
-		sender.SendTo(conn, &producer, up.bytes, up.sizes)
-		sender.SendTo(conn, &consumer, down.bytes, down.sizes)
+		if len(up.sizes) > 0 {
+			send(&producer, &up)
+		}
+		if len(down.sizes) > 0 {
+			send(&consumer, &down)
+		}
 		up.reset()
 		down.reset()
-	})
-	return nil
+	}
 }
