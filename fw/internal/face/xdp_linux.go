@@ -84,8 +84,14 @@ func (t *Table) openXDP(d *device.Device) *xdpDevice {
 	t.log.Info().Str("device", d.Name).Int("queues", len(x.port.Queues)).Bool("zero_copy", x.port.Queues[0].ZeroCopy).Msg("using AF_XDP")
 	lanes := t.engine.Lanes()
 	for i, q := range x.port.Queues {
-		v := &visit{table: t, lane: lanes[i%len(lanes)]}
-		t.wg.Go(func() { q.Serve(func(batch *xdp.Batch) { x.receive(v, batch) }) })
+		v, out := &visit{table: t, lane: lanes[i%len(lanes)]}, x.port.Sender(i%len(lanes))
+		t.wg.Go(func() {
+			q.Serve(func(batch *xdp.Batch) {
+				out.Cork()
+				x.receive(v, batch)
+				out.Uncork()
+			})
+		})
 	}
 	return x
 }

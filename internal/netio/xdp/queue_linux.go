@@ -41,6 +41,7 @@ type Queue struct {
 	toSend ring[unix.XDPDesc]
 	sent   ring[uint64]
 	free   []uint64
+	corks  int
 	retry  *time.Timer // nil once closed
 }
 

@@ -6,6 +6,25 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+// sendBatch is how many frames a corked queue holds back.
+const sendBatch = 64
+
+// Cork lets what is sent until [Queue.Uncork] share a system call, whoever it is for.
+func (q *Queue) Cork() {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.corks++
+}
+
+// Uncork sends what was held back.
+func (q *Queue) Uncork() {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if q.corks--; q.retry != nil {
+		q.kick()
+	}
+}
+
 // Send sends payloads of the given sizes, which lie back to back, and numbers them from id. It never waits:
 // it stops at one that exceeds the header's MaxPayload, or when the queue is full, and returns the rest.
 func (q *Queue) Send(h *Header, id uint16, bytes []byte, sizes []int) ([]byte, []int) {
@@ -22,8 +41,9 @@ func (q *Queue) Send(h *Header, id uint16, bytes []byte, sizes []int) ([]byte, [
 		*q.toSend.at(next) = unix.XDPDesc{Addr: chunk, Len: uint32(h.put(q.memory[chunk:][:chunkSize], bytes[:sizes[0]], id))}
 		bytes, sizes = bytes[sizes[0]:], sizes[1:]
 	}
-	q.toSend.producer.Store(next)
-	q.kick()
+	if q.toSend.producer.Store(next); q.corks == 0 || q.toSend.waiting() >= sendBatch {
+		q.kick()
+	}
 	return bytes, sizes
 }
 
