@@ -32,27 +32,31 @@ type crossing struct {
 	trains bool
 }
 
-// farDevice names the forwarder's end after a process, so that the kernel's thread for it can be told from any other.
-func farDevice(pid int) string { return "x" + strconv.Itoa(pid) }
+// The two ends are named after a process, so that the kernel's threads for them can be told from any other.
+func farDevice(pid int) string { return "far" + strconv.FormatInt(int64(pid), 36) }
+func nearDevice() string       { return "near" + strconv.FormatInt(int64(os.Getpid()), 36) }
 
-func (l *lab) vethHeats() (heats []heat) {
-	across := func(f forwarder, c crossing) forwarder {
-		f.config, f.crossing = strings.ReplaceAll(f.config, address, farAddress), &c
+// vethHeats end with as many consumers as Interests in flight, so that no two Data can share a train.
+func (l *lab) vethHeats() []heat {
+	across := func(f forwarder, c crossing, settings string) forwarder {
+		f.config, f.crossing = strings.ReplaceAll(f.config, address, farAddress)+settings, &c
 		return f
 	}
-	fast := l.ours("AF_XDP")
-	fast.config += "xdp = ['" + farDevice(os.Getpid()) + "']\n"
 	forwarders := []forwarder{
-		across(fast, crossing{xdp: true}), across(l.ours("sockets"), crossing{}),
-		across(l.ours("sockets+trains"), crossing{trains: true}), across(forwarder{label: "reflector"}, crossing{xdp: true}),
+		across(l.ours("AF_XDP"), crossing{xdp: true}, "xdp = ['"+farDevice(os.Getpid())+"']\n"),
+		across(forwarder{label: "reflector"}, crossing{xdp: true}, ""),
+		across(l.ours("sockets"), crossing{}, ""),
+		across(l.ours("sockets, no offload"), crossing{}, "[faces]\nudp_offload = false\n"),
+		across(l.ours("sockets, trains"), crossing{trains: true}, ""),
 	}
 	for _, peer := range peers() {
-		forwarders = append(forwarders, across(peer, crossing{}))
+		forwarders = append(forwarders, across(peer, crossing{}, ""))
 	}
-	for _, name := range []string{"hits", "misses"} {
-		heats = append(heats, heatOf(testNamed(name, capacity), forwarders...))
+	crowd := testNamed("hits", capacity)
+	crowd.Name, crowd.Peers = "crowd-hits", crowd.Window
+	return []heat{
+		heatOf(testNamed("hits", capacity), forwarders...), heatOf(testNamed("misses", capacity), forwarders...), heatOf(crowd, forwarders...),
 	}
-	return heats
 }
 
 // serveFarLimit is the limit across a veth pair, if this process is on one.
@@ -64,19 +68,22 @@ func serveFarLimit(ctx context.Context, hits bool) (far bool, err error) {
 	return true, bench.LimitXDP(ctx, d, netip.MustParseAddrPort(farAddress), hits, 1000)
 }
 
-// measureAcross puts the forwarder in a namespace of its own. A veth pair does the receiver's work in a soft interrupt on
-// the sender's core. So the forwarder's end gets a thread for that, whose time counts, and the load's is steered to the load's core.
+// measureAcross puts the forwarder in a namespace of its own. A veth pair does the receiver's work in a soft interrupt
+// on the sender's core. So each end gets a thread for that on its own side's core, and the forwarder's is counted.
 func (l *lab) measureAcross(ctx context.Context, f forwarder, test bench.Test) (bench.Result, error) {
 	far, err := makePair(*f.crossing)
 	if err != nil {
 		return bench.Result{}, fmt.Errorf("make a veth pair, which needs root: %w", err)
 	}
 	defer far.Close()
-	defer func() { _ = netlink.LinkDel(&netlink.Veth{LinkAttrs: netlink.LinkAttrs{Name: "near"}}) }()
+	defer func() { _ = netlink.LinkDel(&netlink.Veth{LinkAttrs: netlink.LinkAttrs{Name: nearDevice()}}) }()
 	at := site{target: bench.Target{UDP: netip.MustParseAddrPort(farAddress)}, space: far}
 	at.started = func(target *bench.Target) error {
+		if _, err := startPolling(nearDevice(), ownCore(), false); err != nil {
+			return err
+		}
 		return far.Do(func() (err error) {
-			target.Helper, err = l.startPolling(*f.crossing)
+			target.Helper, err = startPolling(farDevice(os.Getpid()), l.core, f.crossing.xdp)
 			return err
 		})
 	}
@@ -104,19 +111,17 @@ func makePair(c crossing) (*device.Namespace, error) {
 		attrs.GSOMaxSegs, attrs.GROIPv4MaxSize = 1, 1
 	}
 	pair := netlink.NewVeth(attrs)
-	pair.PeerName, pair.PeerHardwareAddr, pair.PeerNamespace = "near", station(2), netlink.NsFd(home)
+	pair.PeerName, pair.PeerHardwareAddr, pair.PeerNamespace = nearDevice(), station(2), netlink.NsFd(home)
 	err = far.Do(func() error {
 		if err := netlink.LinkAdd(pair); err != nil {
 			return err
 		}
-		return errors.Join(raiseLoopback(), raiseEnd(name, 1, "gro", "on")) // which has it poll, as a card's driver does
+		return errors.Join(raiseLoopback(), raiseEnd(name, 1))
 	})
 	if err != nil {
 		return nil, err
 	}
-	core := ownCore()
-	mask := fmt.Sprintf("%x%s", 1<<(core%32), strings.Repeat(",0", core/32))
-	return far, errors.Join(raiseEnd("near", 2, "tso", "off"), tune("near", "queues/rx-0/rps_cpus", mask)) // with TSO, veth skips the polling
+	return far, raiseEnd(nearDevice(), 2)
 }
 
 func station(end byte) net.HardwareAddr { return net.HardwareAddr{2, 0, 0, 0, 0, end} }
@@ -129,9 +134,9 @@ func ownCore() (core int) {
 	return core
 }
 
-// raiseEnd sets up end 1 or 2.
-func raiseEnd(name string, end byte, feature, state string) error {
-	if out, err := exec.Command("ethtool", "-K", name, feature, state).CombinedOutput(); err != nil {
+// raiseEnd sets up end 1 or 2. With GRO, and no TSO at its peer, it polls for frames as a card's driver does.
+func raiseEnd(name string, end byte) error {
+	if out, err := exec.Command("ethtool", "-K", name, "gro", "on", "tso", "off").CombinedOutput(); err != nil {
 		return fmt.Errorf("ethtool: %w\n%s", err, out)
 	}
 	link, err := netlink.LinkByName(name)
@@ -144,27 +149,26 @@ func raiseEnd(name string, end byte, feature, state string) error {
 		netlink.NeighAdd(&netlink.Neigh{LinkIndex: link.Attrs().Index, State: netlink.NUD_PERMANENT, IP: net.IP{10, 0, 0, 3 - end}, HardwareAddr: station(3 - end)}))
 }
 
-// startPolling gives the forwarder's device a thread, on its core and at its priority, and returns that thread's id.
-func (l *lab) startPolling(c crossing) (pid int, err error) {
-	name := farDevice(os.Getpid())
+// startPolling gives a device a thread, on a core and at this process's priority, and returns that thread's id.
+func startPolling(name string, core int, xdp bool) (pid int, err error) {
 	link, err := netlink.LinkByName(name)
 	if err != nil {
 		return 0, err
 	}
-	if program := link.Attrs().Xdp; c.xdp && (program == nil || !program.Attached) {
+	if program := link.Attrs().Xdp; xdp && (program == nil || !program.Attached) {
 		return 0, errors.New("the device has no XDP program")
 	}
 	if err := tune(name, "threaded", "1"); err != nil {
 		return 0, err
 	}
-	var core unix.CPUSet
-	core.Set(l.core)
+	var cores unix.CPUSet
+	cores.Set(core)
 	priority, _ := unix.Getpriority(unix.PRIO_PROCESS, 0) // 20 less the nice value
 	names, _ := filepath.Glob("/proc/[0-9]*/comm")
 	for _, path := range names {
 		if text, _ := os.ReadFile(path); strings.HasPrefix(string(text), "napi/"+name+"-") {
 			pid, _ = strconv.Atoi(filepath.Base(filepath.Dir(path)))
-			return pid, errors.Join(unix.SchedSetaffinity(pid, &core), unix.Setpriority(unix.PRIO_PROCESS, pid, 20-priority))
+			return pid, errors.Join(unix.SchedSetaffinity(pid, &cores), unix.Setpriority(unix.PRIO_PROCESS, pid, 20-priority))
 		}
 	}
 	return 0, errors.New("the device's thread is not to be found")
