@@ -119,7 +119,7 @@ func NewTable(e *engine.Engine, settings Settings, log zerolog.Logger) *Table {
 func (t *Table) Close() {
 	t.mu.Lock()
 	t.cancel()
-	t.closeXDP()
+	t.followXDP()
 	for _, f := range t.faces {
 		t.removeLocked(f)
 	}

@@ -41,7 +41,7 @@ func (t *Table) followXDP() {
 	}
 	var next []*xdpDevice
 	for _, x := range t.xdp.devices {
-		d, _ := t.chosen(t.links.XDP, x.Name, 0)
+		d := t.xdpChoice(x.Name)
 		if d != nil && d.Index == x.Index && !x.deleted && (x.port != nil || d.MTU == x.MTU) {
 			x.Device, next = d, append(next, x)
 		} else if x.port != nil {
@@ -49,9 +49,8 @@ func (t *Table) followXDP() {
 		}
 	}
 	for _, d := range t.devices {
-		chosen, named := t.chosen(t.links.XDP, d.Name, net.FlagUp)
 		known := slices.ContainsFunc(next, func(x *xdpDevice) bool { return x.Index == d.Index })
-		if chosen != nil && !known && d.Flags&net.FlagUp != 0 && (named || d.Ethernet) {
+		if !known && d.Flags&net.FlagUp != 0 && t.xdpChoice(d.Name) != nil {
 			next = append(next, t.openXDP(d))
 		}
 	}
@@ -66,6 +65,15 @@ func (t *Table) followXDP() {
 		}
 	})
 	t.claimXDP()
+}
+
+// xdpChoice returns the device of a name if it is to have the program. None is once the table closes.
+func (t *Table) xdpChoice(name string) *device.Device {
+	d, named := t.chosen(t.links.XDP, name, 0)
+	if d == nil || t.ctx.Err() != nil || !named && !d.Ethernet {
+		return nil
+	}
+	return d
 }
 
 func (t *Table) openXDP(d *device.Device) *xdpDevice {
@@ -110,11 +118,6 @@ func (t *Table) retryXDP() {
 	}
 }
 
-func (t *Table) closeXDP() {
-	t.links.XDP = nil
-	t.followXDP()
-}
-
 // claimXDP takes from the kernel what is addressed to a listener or a face, and nothing else.
 func (t *Table) claimXDP() {
 	for _, x := range t.xdp.devices {
@@ -128,7 +131,7 @@ func (t *Table) claimXDP() {
 }
 
 func (x *xdpDevice) claims() map[xdp.Claim]bool {
-	claims, own, ports := map[xdp.Claim]bool{}, dgram.MAC(x.HardwareAddr), slices.Clone(x.table.udpPorts)
+	claims, own, ports := map[xdp.Claim]bool{}, xdp.Station(&x.Interface), slices.Clone(x.table.udpPorts)
 	for _, u := range x.table.udpPaths {
 		if u.bound.Port() == 0 {
 			ports = append(ports, u.conn.LocalAddr())
@@ -155,6 +158,7 @@ func (x *xdpDevice) receive(v *visit, batch *xdp.Batch) {
 	v.worker, v.now = v.lane.Enter()
 	v.worker.Dropped(core.DropMalformed, batch.Malformed)
 	v.worker.Dropped(core.DropWorkerQueue, batch.Overflow)
+	v.worker.Dropped(core.DropSendQueue, batch.Unsent)
 	var path udpPath
 	var u *udpFace
 	for i, d := range batch.Datagrams {

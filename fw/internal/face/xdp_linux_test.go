@@ -2,13 +2,16 @@ package face
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"os"
 	"os/exec"
 	"strings"
 	"testing"
 
+	"github.com/cilium/ebpf"
 	"github.com/rs/zerolog"
+	"golang.org/x/sys/unix"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/testenv/netlab"
@@ -19,6 +22,18 @@ func withXDP() Links {
 	links := onDevices("v1")
 	links.XDP = []string{"v*"}
 	return links
+}
+
+// xdpLab makes two hosts for a parallel test, which it skips unless the kernel has AF_XDP and lets this process use it.
+func xdpLab(t *testing.T) (hub *netlab.Host, others []*netlab.Host) {
+	t.Parallel()
+	fd, socketErr := unix.Socket(unix.AF_XDP, unix.SOCK_RAW|unix.SOCK_CLOEXEC, 0)
+	sockets, mapErr := ebpf.NewMap(&ebpf.MapSpec{Type: ebpf.XSKMap, KeySize: 4, ValueSize: 4, MaxEntries: 1})
+	_, _ = unix.Close(fd), sockets.Close()
+	if err := errors.Join(socketErr, mapErr); err != nil {
+		t.Skipf("AF_XDP needs root and a kernel that has it: %v", err)
+	}
+	return netlab.Star(t, 1)
 }
 
 func hasProgram(h *netlab.Host) bool { return strings.Contains(h.Run("ip link show v1"), "xdp") }
@@ -33,8 +48,7 @@ func (r *rig) bypasses(id core.FaceID) bool {
 
 // startXDP returns a hub with AF_XDP, and its face to an ordinary forwarder that produces, once that face bypasses the kernel.
 func startXDP(t *testing.T, uri string) (hub, other *netlab.Host, r *rig, id core.FaceID) {
-	t.Parallel()
-	hub, others := netlab.Star(t, 1)
+	hub, others := xdpLab(t)
 	start(t, others[0], onDevices("v1")).produce()
 	r = start(t, hub, withXDP())
 	id = r.route("/p", uri, Permanent, 0)
@@ -78,8 +92,7 @@ func TestXDPBypassesTheKernelAlsoOnADeviceThatIsMadeAgain(t *testing.T) {
 }
 
 func TestXDPAnswersStrangersOnEveryQueueWithDataOfEverySize(t *testing.T) {
-	t.Parallel()
-	hub, others := netlab.Star(t, 1)
+	hub, others := xdpLab(t)
 	for _, h := range []*netlab.Host{hub, others[0]} {
 		h.Run("ip link set v1 mtu 9000; ethtool -L v1 rx 2 tx 2 || true")
 	}
@@ -149,8 +162,7 @@ func TestXDPHolder(t *testing.T) {
 }
 
 func TestADeviceThatCannotHaveXDPGetsSocketsAndNoProgramOutlivesItsProcess(t *testing.T) {
-	t.Parallel()
-	hub, others := netlab.Star(t, 1)
+	hub, others := xdpLab(t)
 	holder := exec.Command(os.Args[0], "-test.run=^TestXDPHolder$")
 	holder.Env = append(os.Environ(), "HOLD_XDP=1")
 	_, err := holder.StdinPipe()

@@ -20,7 +20,6 @@ func (t *Table) followXDP() {
 
 func (*Table) detachXDP(int) {}
 func (*Table) retryXDP()     {}
-func (*Table) closeXDP()     {}
 func (*Table) claimXDP()     {}
 
 func (*Table) bypassUDP(s socket, _, _ netip.AddrPort) socket     { return s }

@@ -19,7 +19,7 @@ func LimitXDP(ctx context.Context, device *net.Interface, addr netip.AddrPort, h
 	stop := sync.OnceFunc(port.Close)
 	defer stop()
 	context.AfterFunc(ctx, stop)
-	if err := port.Claim(map[xdp.Claim]bool{xdp.UDPClaim(dgram.MAC(device.HardwareAddr), addr): true}); err != nil {
+	if err := port.Claim(map[xdp.Claim]bool{xdp.UDPClaim(xdp.Station(device), addr): true}); err != nil {
 		return err
 	}
 	routes, err := xdp.ReadRoutes([]*net.Interface{device})

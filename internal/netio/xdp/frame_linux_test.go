@@ -2,6 +2,7 @@ package xdp
 
 import (
 	"bytes"
+	"errors"
 	"net/netip"
 	"slices"
 	"testing"
@@ -108,7 +109,7 @@ func FuzzFrame(f *testing.F) {
 func TestTheProgramTakesOnlyWhatIsClaimed(t *testing.T) {
 	p := new(Port)
 	defer p.Close()
-	if _, _, err := p.load(); err != nil && unix.Geteuid() != 0 {
+	if _, _, err := p.load(); errors.Is(err, unix.EPERM) || errors.Is(err, unix.ENOSYS) {
 		t.Skipf("loading a program needs root: %v", err)
 	} else if err != nil {
 		t.Fatal(err)

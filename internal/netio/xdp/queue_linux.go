@@ -6,6 +6,7 @@ import (
 	"net"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 	"unsafe"
 
@@ -35,6 +36,8 @@ type Queue struct {
 	received ring[unix.XDPDesc]
 	fill     ring[uint64]
 	overflow uint64 // as last reported
+
+	unsent atomic.Int64 // since the last report
 
 	// mu guards sending, since workers may outnumber queues.
 	mu     sync.Mutex
@@ -159,6 +162,8 @@ type Batch struct {
 	Datagrams []dgram.Datagram
 	// Malformed counts the frames with a bad header or checksum, and Overflow those that found the queue full.
 	Malformed, Overflow int
+	// Unsent counts the frames that the device has refused to send since the last batch.
+	Unsent int
 }
 
 // Serve passes what arrives to handle until the port is closed, and then frees the queue.
@@ -172,7 +177,7 @@ func (q *Queue) Serve(handle func(*Batch)) {
 		if waiting == 0 {
 			return false
 		}
-		batch = Batch{Datagrams: batch.Datagrams[:0]}
+		batch = Batch{Datagrams: batch.Datagrams[:0], Unsent: int(q.unsent.Swap(0))}
 		if waiting > receiveChunks/2 {
 			batch.Overflow = q.newOverflow()
 		}

@@ -26,6 +26,12 @@ type Path struct {
 	Station     dgram.MAC
 }
 
+// Station returns a device's Ethernet address, which is zero if it has none.
+func Station(d *net.Interface) (mac dgram.MAC) {
+	copy(mac[:], d.HardwareAddr)
+	return mac
+}
+
 // Routes is one look at how the kernel would send by some devices.
 type Routes struct {
 	netlink    *netlink.Handle
@@ -75,7 +81,7 @@ func (r *Routes) Find(p Path) (device int, h Header, err error) {
 	if d == nil {
 		return 0, h, ErrIndirect
 	}
-	return d.Index, ethernetHeader(dgram.MAC(d.HardwareAddr), p.Station, typeNDN, d.MTU), nil
+	return d.Index, ethernetHeader(Station(d), p.Station, typeNDN, d.MTU), nil
 }
 
 func (r *Routes) findUDP(local, peer netip.AddrPort) (device int, h Header, err error) {
@@ -99,18 +105,18 @@ func (r *Routes) findUDP(local, peer netip.AddrPort) (device int, h Header, err 
 		return 0, h, ErrIndirect
 	}
 	gateway, _ := netip.AddrFromSlice(route.Gw)
-	next, ok := r.station(neighbour{d.Index, cmp.Or(gateway.Unmap(), peer.Addr().WithZone(""))})
+	next, ok := r.resolve(neighbour{d.Index, cmp.Or(gateway.Unmap(), peer.Addr().WithZone(""))})
 	if !ok {
 		return 0, h, ErrUnresolved
 	}
 	const defaultHops = 64
 	mtu, hops := min(d.MTU, cmp.Or(route.MTU, d.MTU)), uint8(cmp.Or(route.Hoplimit, defaultHops))
-	return d.Index, udpHeader(dgram.MAC(d.HardwareAddr), next, local, peer, mtu, hops), nil
+	return d.Index, udpHeader(Station(d), next, local, peer, mtu, hops), nil
 }
 
-// station returns a neighbour's Ethernet address. The kernel sees none of the traffic, so it is told
+// resolve returns a neighbour's Ethernet address. The kernel sees none of the traffic, so it is told
 // that a stale entry is in use: it then asks again, and finds out if the neighbour has moved or gone.
-func (r *Routes) station(key neighbour) (mac dgram.MAC, ok bool) {
+func (r *Routes) resolve(key neighbour) (mac dgram.MAC, ok bool) {
 	n := r.neighbours[key]
 	if n == nil || len(n.HardwareAddr) != len(mac) || n.State&(netlink.NUD_INCOMPLETE|netlink.NUD_FAILED) != 0 {
 		return mac, false

@@ -63,6 +63,9 @@ func (q *Queue) kick() {
 		if q.ZeroCopy || errno == unix.ENETDOWN || errno == unix.ENXIO {
 			return
 		}
+		if errno == unix.EBUSY {
+			q.unsent.Add(1)
+		}
 		before := waiting
 		if waiting = q.toSend.waiting(); waiting == before {
 			q.retry.Reset(time.Millisecond)
