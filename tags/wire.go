@@ -16,19 +16,42 @@ func (s *Set) ParseInterest(fields []byte) (bad int) { return s.parse(fields, fa
 func (s *Set) ParseData(fields []byte) (bad int) { return s.parse(fields, true) }
 
 func (s *Set) parse(fields []byte, onData bool) (bad int) {
+	if s.Clear(); s.parseUsual(fields, onData) {
+		return 0
+	}
+	return s.parseAny(fields, onData)
+}
+
+// parseUsual takes in one pass what most packets have: at most a path, and fields of one byte in rising order.
+func (s *Set) parseUsual(b []byte, onData bool) bool {
+	switch {
+	case len(b) < 5 || !starts(b, tlv.PathTag):
+	case !onData && b[3] == 1:
+		s.present, s.tsi, b = hasPath, b[4], b[5:]
+	case onData && b[3] == 2 && len(b) >= 6 && b[5] <= b[4]:
+		s.present, s.tsi, s.tsb, b = hasPath, b[4], b[5], b[6:]
+	}
+	if len(b) < 4 || len(b) > 4+3*MaxFields || !starts(b, tlv.ExtensionTag) || int(b[3]) != len(b)-4 {
+		return len(b) == 0
+	}
+	at, last := 4, byte(0)
+	for ; at < len(b)-2 && b[at] > last && b[at] < 253 && b[at+1] == 1; at += 3 {
+		last = b[at]
+		s.ids[s.fields], s.values[s.fields] = Field(last), uint64(b[at+2])
+		s.fields++
+	}
+	return at == len(b)
+}
+
+// starts reports whether b, of at least three bytes, begins with the type of a tag.
+func starts(b []byte, typ uint16) bool { return b[0] == 253 && binary.BigEndian.Uint16(b[1:]) == typ }
+
+func (s *Set) parseAny(fields []byte, onData bool) (bad int) {
 	s.Clear()
 	for last := uint32(0); len(fields) > 0; {
-		var typ uint32
-		var value, rest []byte
-		if len(fields) >= 4 && fields[0] == 253 && fields[1] != 0 && fields[3] < 253 && 4+int(fields[3]) <= len(fields) {
-			// The form that header writes is spared a call.
-			end := 4 + int(fields[3])
-			typ, value, rest = uint32(fields[1])<<8|uint32(fields[2]), fields[4:end], fields[end:]
-		} else {
-			var err error
-			if typ, value, rest, err = tlv.Next(fields); err != nil {
-				return bad + 1
-			}
+		typ, value, rest, err := tlv.Next(fields)
+		if err != nil {
+			return bad + 1
 		}
 		if typ <= last || !s.parseTag(typ, value, onData) {
 			bad++
@@ -68,10 +91,6 @@ func (s *Set) parsePopularity(v []byte) bool {
 }
 
 func (s *Set) parseExtension(nested []byte) bool {
-	// Small numbers under small ids, as in a trace, take three bytes each.
-	for ; len(nested) >= 3 && nested[0]-1 < 252 && nested[1] == 1 && s.fields < MaxFields; nested = nested[3:] {
-		s.SetField(Field(nested[0]), uint64(nested[2]))
-	}
 	for len(nested) > 0 {
 		id, value, rest, _ := tlv.Next(nested)
 		v, err := tlv.Number(value)

@@ -2,6 +2,7 @@ package core
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/core/pit"
 	"github.com/ndnd-cached/ndnd-cached/internal/core/store"
@@ -87,8 +88,9 @@ func (w *Worker) onInterestSatisfied(e *pit.Entry, from *Face, d *ndn.Data) {
 	for in := range w.pit.Ins(e) {
 		backwards := from != nil && in.Face == from.ID && from.Link != AdHoc
 		if in.Expiry > w.now && (!backwards || in.Home) && !served(w.downstreams[:earlier], in) {
-			in.Announce = announce
-			w.downstreams = append(w.downstreams, in.Downstream)
+			who := extend(&w.downstreams)
+			*who = in.Downstream
+			who.Announce = announce
 		}
 	}
 	// A looping copy would normally meet the cached Data, unless that goes stale too soon for it.
@@ -99,6 +101,13 @@ func (w *Worker) onInterestSatisfied(e *pit.Entry, from *Face, d *ndn.Data) {
 		w.counters.Satisfied++
 	}
 	w.finish(e)
+}
+
+// extend adds an element for the caller to overwrite. To append a large one would copy it twice.
+func extend[T any](s *[]T) *T {
+	n := len(*s)
+	*s = slices.Grow(*s, 1)[:n+1]
+	return &(*s)[n]
 }
 
 // served reports whether the face of in gets the Data anyway, with the token that it expects.
@@ -121,7 +130,8 @@ func (w *Worker) cache(packet store.Packet, admit bool, out *delivery) {
 	answer.Name, answer.Key, answer.Size, answer.Slot = name, packet.Key, len(packet.Wire), w.store.Renew(packet)
 	answer.Requests, answer.Now = answer.Requests[:0], w.now
 	for i := range w.downstreams {
-		answer.Requests = append(answer.Requests, w.downstreams[i].Request)
+		request := extend(&answer.Requests)
+		*request = w.downstreams[i].Request
 	}
 	wanted := part.Placement.Data(answer)
 	out.placement, out.slot = part.Placement, answer.Slot
@@ -158,7 +168,8 @@ func (w *Worker) onOutgoingData(to *Face, who *pit.Downstream, out *delivery) {
 	}
 	if tagged || who.Traced {
 		reply := &w.reply
-		*reply = policy.Reply{Request: &who.Request, Data: out.upstream, Slot: out.slot}
+		reply.Request, reply.Data, reply.Slot = &who.Request, out.upstream, out.slot
+		reply.Down.Clear()
 		if tagged {
 			out.placement.Reply(reply)
 		}

@@ -199,7 +199,8 @@ func (w *Worker) onRefresh(f *forwarding, key pit.Key) {
 }
 
 func (w *Worker) onContentStoreMiss(p *packet, f *forwarding, key pit.Key) {
-	if f.entry == nil {
+	first := f.entry == nil
+	if first {
 		f.entry = w.insertEntry(f.interest.Name, key)
 		f.entry.CacheOnly = f.arrival == atCache
 	} else if f.entry.Ended {
@@ -210,10 +211,15 @@ func (w *Worker) onContentStoreMiss(p *packet, f *forwarding, key pit.Key) {
 	if who.Home = f.arrival == atHome; key.Hint != 0 {
 		e.Nearby = w.router.nearby(f.interest.Name, f.interest.ForwardingHint)
 	}
-	f.tags, f.flags = w.ask.Up, who.Flags
-	who.Nonce, who.Expiry, who.Up = f.interest.Nonce, w.now+f.interest.Lifetime, f.tags
+	f.flags, who.Nonce, who.Expiry = who.Flags, f.interest.Nonce, w.now+f.interest.Lifetime
+	f.tags = w.ask.Up // by itself, since among others it would be copied twice
+	who.Up = w.ask.Up
 	w.setInRecord(e, f.from, f.wire, who)
-	w.schedule(e)
+	if first {
+		w.pit.Schedule(e, who.Expiry)
+	} else {
+		w.schedule(e)
+	}
 
 	switch {
 	case p.frame.NextHopFace != 0:

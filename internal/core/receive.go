@@ -66,6 +66,11 @@ func (w *Worker) onIncomingFrame(p *packet, face *Face, sender uint64, wire []by
 
 // hashPacket hashes the name of a packet that is not decoded yet.
 func (r *Router) hashPacket(wire []byte) uint64 {
+	if len(wire) > 0 {
+		if name, _ := tlv.Short(tlv.Only(wire, wire[0]), tlv.Name); name != nil {
+			return r.hash(name)
+		}
+	}
 	// Where these fail the hash means nothing, and decoding fails too.
 	_, body, _, _ := tlv.Next(wire)
 	_, name, _, _ := tlv.Next(body)
@@ -138,10 +143,12 @@ func (p *packet) believableTags() []byte {
 func (w *Worker) readInterestTags(p *packet, set *tags.Set) (flags pit.Flags) {
 	if fields := p.believableTags(); len(fields) > 0 {
 		w.counters.BadTags += uint64(set.ParseInterest(fields))
-		_, flags.Traced = set.Field(TraceHops)
-		_, flags.Resolved = set.Field(resolvedField)
-		set.DeleteField(TraceHops)
-		set.DeleteField(resolvedField)
+		if _, flags.Traced = set.Field(TraceHops); flags.Traced {
+			set.DeleteField(TraceHops)
+		}
+		if _, flags.Resolved = set.Field(resolvedField); flags.Resolved {
+			set.DeleteField(resolvedField)
+		}
 	}
 	return flags
 }
@@ -154,9 +161,11 @@ func (w *Worker) readDataTags(p *packet, set *tags.Set) trace {
 		return trace{hops: 1}
 	}
 	w.counters.BadTags += uint64(set.ParseData(fields))
+	source, cached := set.Field(TraceSource)
+	if cached {
+		set.DeleteField(TraceSource)
+	}
 	hops, _ := set.Field(TraceHops)
-	source, _ := set.Field(TraceSource)
 	set.DeleteField(TraceHops)
-	set.DeleteField(TraceSource)
 	return trace{min(max(hops, 1), tags.MaxHops), source}
 }

@@ -32,7 +32,7 @@ func newZipf(n int, alpha, q float64) zipf {
 }
 
 // draw returns a rank counted from 0.
-func (z zipf) draw(r *rand.Rand) int {
+func (z *zipf) draw(r *rand.Rand) int {
 	for {
 		share := r.Float64()
 		cell := int(share * zipfCells)
@@ -49,7 +49,7 @@ func (z zipf) draw(r *rand.Rand) int {
 }
 
 // try returns the rank at a share of the range. Of a rank's part of the range, only the lower end is rejected.
-func (z zipf) try(share float64) (k float64, accepted bool) {
+func (z *zipf) try(share float64) (k float64, accepted bool) {
 	u := z.low + share*(z.high-z.low)
 	x := z.inverse(u)
 	k = max(1, min(math.Round(x), z.n))
@@ -57,7 +57,7 @@ func (z zipf) try(share float64) (k float64, accepted bool) {
 }
 
 // survey looks a little beyond both ends of a cell, so that rounding cannot matter.
-func (z zipf) survey(cell int) int32 {
+func (z *zipf) survey(cell int) int32 {
 	const margin = 1.0 / 64
 	first, accepted := z.try((float64(cell) - margin) / zipfCells)
 	if last, _ := z.try((float64(cell) + 1 + margin) / zipfCells); !accepted || first != last || first > math.MaxInt32 {
@@ -66,13 +66,13 @@ func (z zipf) survey(cell int) int32 {
 	return int32(first)
 }
 
-func (z zipf) logPosition(x float64) float64 { return math.Log1p((x - 1) / (1 + z.q)) }
+func (z *zipf) logPosition(x float64) float64 { return math.Log1p((x - 1) / (1 + z.q)) }
 
 // weight is h.
-func (z zipf) weight(x float64) float64 { return math.Exp(-z.alpha * z.logPosition(x)) }
+func (z *zipf) weight(x float64) float64 { return math.Exp(-z.alpha * z.logPosition(x)) }
 
 // integral is that of h from 1 to x.
-func (z zipf) integral(x float64) float64 {
+func (z *zipf) integral(x float64) float64 {
 	y := z.logPosition(x)
 	if z.alpha != 1 {
 		y = math.Expm1((1-z.alpha)*y) / (1 - z.alpha)
@@ -81,7 +81,7 @@ func (z zipf) integral(x float64) float64 {
 }
 
 // inverse undoes integral.
-func (z zipf) inverse(u float64) float64 {
+func (z *zipf) inverse(u float64) float64 {
 	y := u / (1 + z.q)
 	if z.alpha != 1 {
 		y = math.Log1p(max((1-z.alpha)*y, -1)) / (1 - z.alpha)
