@@ -135,6 +135,7 @@ func (m *memory) collect(d *device, parts []*part) []*part {
 }
 
 // settle takes the lock, and moves collected parts to the LRU, or drops them if they were not written.
+// A lone packet is dropped in any case: the page cache has it, and a stream of them would only churn the LRU.
 func (m *memory) settle(parts []*part, written bool) {
 	m.inBatches(func() bool {
 		if len(parts) == 0 {
@@ -142,7 +143,7 @@ func (m *memory) settle(parts []*part, written bool) {
 		}
 		p := parts[0]
 		parts, m.waiting, p.device.waiting = parts[1:], m.waiting-p.bytes, p.device.waiting-p.bytes
-		if written && !p.serves.Empty() {
+		if written && p.serves.Len() > 1 {
 			m.finish(p)
 		} else {
 			m.withdraw(p, chunk.Every())

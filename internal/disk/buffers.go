@@ -12,6 +12,7 @@ import (
 type buffers struct {
 	// bySize is indexed by the exponent and the mantissa of the size.
 	bySize [bits.UintSize][17]sync.Pool
+	arena  arena
 }
 
 func sizeClass(size int) (exponent, mantissa int) {
@@ -32,6 +33,9 @@ func (b *buffers) get(size int) *[]byte {
 }
 
 func (b *buffers) put(buffer *[]byte) {
+	if cap(*buffer) >= directSize && b.arena.put(*buffer) {
+		return
+	}
 	exponent, mantissa := sizeClass(cap(*buffer))
 	*buffer = (*buffer)[:0]
 	b.bySize[exponent][mantissa].Put(buffer)

@@ -78,6 +78,11 @@ type device struct {
 	commands chan func()
 	reads    chan *read
 	searches chan search
+	// turn is held by the reader that waits for those two, and stride is how many reads it may take.
+	turn   chan struct{}
+	stride atomic.Int32
+	// lately has part of the key of each chunk that was read, until another takes its place.
+	lately [1 << 18]atomic.Uint32
 }
 
 func newDevice(s *Store, path string) *device {
@@ -85,11 +90,13 @@ func newDevice(s *Store, path string) *device {
 		store: s, path: path, share: s.config.Size / int64(len(s.config.Dirs)), log: s.config.Log.With().Str("disk", path).Logger(),
 		wake: make(chan struct{}, 1), touches: make(chan uint64, touchQueue), jobs: make(chan func(*volume) error, jobQueue),
 		commands: make(chan func()), reads: make(chan *read, readQueue), searches: make(chan search, readQueue/4),
+		turn:       make(chan struct{}, 1),
 		idlePulses: make(chan *pulse, 2*readers), ended: make(chan struct{}), outdated: outdated{chunks: map[uint64]successors{}},
 	}
 	d.sampled = d.log.Sample(&zerolog.BurstSampler{Burst: 5, Period: time.Minute})
 	d.absolute, _ = filepath.Abs(path) // Without a working directory, nothing relative opens either.
 	d.size.Store(d.share)
+	d.stride.Store(1)
 	for i := range d.readPulses {
 		d.idlePulses <- &d.readPulses[i]
 	}
@@ -220,6 +227,7 @@ func (d *device) chore() (done bool) {
 func (d *device) check() {
 	if v := d.volume.Load(); v != nil {
 		v.fit()
+		v.unsettled.Store(v.slabs.firstUnsettled())
 		d.handle(v.check())
 	}
 	switch {

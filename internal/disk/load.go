@@ -74,6 +74,7 @@ func loadVolume(d *device, dir *directory) (v *volume, err error) {
 		return nil, err
 	}
 	s.memory.observe(v.index.Serial)
+	v.unsettled.Store(v.slabs.firstUnsettled())
 	d.volume.Store(v)
 	l := s.ledger()
 	if l.Latest() > dir.purged {

@@ -8,6 +8,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/ledger"
+	"github.com/ndnd-cached/ndnd-cached/internal/table/prefetch"
 )
 
 const (
@@ -53,6 +54,9 @@ type part struct {
 }
 
 func (p *part) search(place int) (i int, found bool) {
+	if place < len(p.packets) && p.packets[place].Place == place {
+		return place, true
+	}
 	return slices.BinarySearchFunc(p.packets, place, func(q chunk.Packet, place int) int { return q.Place - place })
 }
 
@@ -62,6 +66,15 @@ func (p *part) at(place int) chunk.Packet {
 		return p.packets[i]
 	}
 	return chunk.Packet{}
+}
+
+// expect asks the processor for both ends of a packet, which are what parsing it reads.
+func (p *part) expect(place int) {
+	const end = 96
+	if wire := p.at(place).Wire; len(wire) > end {
+		prefetch.Bytes(wire[:end])
+		prefetch.Bytes(wire[len(wire)-end:])
+	}
 }
 
 func asFound(p chunk.Packet) core.Found { return core.Found{Wire: p.Wire, FreshUntil: p.FreshUntil} }
@@ -117,8 +130,9 @@ func (pool *partPool) put(p *part) {
 }
 
 // grow gives p one more buffer.
-func (pool *partPool) grow(p *part, size int) *[]byte {
-	buffer := pool.buffers.get(size)
+func (pool *partPool) grow(p *part, size int) *[]byte { return p.own(pool.buffers.get(size)) }
+
+func (p *part) own(buffer *[]byte) *[]byte {
 	p.buffers, p.bytes = append(p.buffers, buffer), p.bytes+int64(cap(*buffer))
 	return buffer
 }

@@ -8,12 +8,13 @@ import (
 )
 
 const (
-	// readers is how many reads a device has under way at most.
+	// readers is how many batches of reads a device has under way at most.
 	readers = 16
 	// maxWaiters bounds the Interests that wait for the reads of one device. Others go upstream.
 	maxWaiters = 1 << 16
 	// aheadChunks is how far reading runs ahead of a consumer of a whole object.
-	aheadChunks = 8
+	// Once it is that far it takes aheadStep chunks at a time, which make one batch.
+	aheadChunks, aheadStep = 10, 4
 	// aheadPackets is the same for one that asks for a few neighbours inside a chunk.
 	aheadPackets = 16
 )
@@ -81,7 +82,11 @@ func (s *Store) readAhead(a chunk.Address) {
 			return
 		}
 	}
-	for range 1 + min(1+a.First/chunk.Segments, aheadChunks) {
+	nth := a.First / chunk.Segments
+	if nth > aheadChunks && nth%aheadStep != 0 && m.serving(s.keys.chunk(a), 0) != nil {
+		return
+	}
+	for range 1 + min(1+nth, aheadChunks) {
 		if key := s.keys.chunk(a); m.serving(key, 0) == nil {
 			r := s.pendingRead(a, key)
 			if r == nil {
@@ -93,87 +98,31 @@ func (s *Store) readAhead(a chunk.Address) {
 	}
 }
 
-func (d *device) serveReads() {
-	r := reader{store: d.store}
-	for {
-		select {
-		case <-d.store.done:
-			return
-		case read := <-d.reads:
-			for r.round(read) {
-			}
-		case search := <-d.searches:
-			d.serveSearch(search)
-		}
-	}
-}
-
-// A reader holds what one round of a read needs, for the next to use again.
-type reader struct {
-	store *Store
-	// waiters are those whose packets are not in memory.
-	waiters []waiter
-	replies []reply
-	answers []Answer
-	held    []*part
-}
-
 // A reply is an answer that an erasure can still overtake.
 type reply struct {
-	ticket core.Ticket
-	packet chunk.Packet
+	ticket  core.Ticket
+	address chunk.Address
+	packet  chunk.Packet
 }
 
-// round answers the Interests that wait now. More may join meanwhile, so it
-// reports true until it finds none and ends the read.
-func (r *reader) round(read *read) bool {
-	m := r.store.memory
-	want, more := r.begin(read)
-	if !want.Empty() {
-		p := read.device.load(read.address, read.key, want)
-		for _, w := range r.waiters {
-			r.answer(read, w, p)
-		}
-		m.mu.Lock()
-		if want == chunk.Every() && read.address.First > 0 {
-			p.unasked = p.serves
-		}
-		if r.held = append(r.held, p); !read.outdated {
-			m.admit(p)
-		}
-		m.mu.Unlock()
-	}
-	r.deliver(read.address)
-	m.inBatches(func() bool {
-		if len(r.held) == 0 {
-			return false
-		}
-		m.release(r.held[len(r.held)-1])
-		r.held = slices.Delete(r.held, len(r.held)-1, len(r.held))
-		return true
-	})
-	return more
-}
-
-// begin takes the waiters, answers those that it can from memory, and returns the places to read.
-func (r *reader) begin(read *read) (want chunk.Set, more bool) {
-	m := r.store.memory
-	m.mu.Lock()
-	defer m.mu.Unlock()
+// begin takes the waiters of a job's read, answers those that it can from memory, and finds the places to read.
+// If nobody wants anything more, it ends the read and reports false. The lock must be held.
+func (r *reader) begin(j *job) bool {
+	m, read, want := r.store.memory, j.read, chunk.Set{}
 	if len(read.waiters) == 0 && !read.whole {
 		delete(m.reads, read.key)
-		return want, false
+		return false
 	}
-	r.waiters = r.waiters[:0]
+	j.waiters = j.waiters[:0]
 	for _, w := range read.waiters {
 		if p := m.hold(read.key, w.place); p != nil {
 			r.held = append(r.held, p)
 			r.answer(read, w, p)
 		} else {
-			r.waiters, want = append(r.waiters, w), want.With(chunk.Only(w.place))
+			j.waiters, want = append(j.waiters, w), want.With(chunk.Only(w.place))
 		}
 	}
-	for _, w := range r.waiters {
+	for _, w := range j.waiters {
 		if w.place > 0 && (want.Has(w.place-1) || m.serving(read.key, w.place-1) != nil) {
 			want = want.With(chunk.Span(w.place, w.place+aheadPackets))
 		}
@@ -185,25 +134,59 @@ func (r *reader) begin(read *read) (want chunk.Set, more bool) {
 		want = want.Without(p.serves)
 	}
 	read.device.waiters -= len(read.waiters)
-	read.waiters, read.whole, read.outdated = read.waiters[:0], false, false
-	return want, true
+	read.waiters, read.whole, read.outdated, j.want = read.waiters[:0], false, false, want
+	return true
+}
+
+// finish answers the jobs' waiters from the parts that were read, and hands those to memory.
+func (r *reader) finish(jobs []job) {
+	m := r.store.memory
+	for _, j := range jobs {
+		for _, w := range j.waiters {
+			r.answer(j.read, w, j.part)
+		}
+	}
+	m.mu.Lock()
+	for i := range jobs {
+		j := &jobs[i]
+		if j.part == nil {
+			continue
+		}
+		if j.want == chunk.Every() && j.read.address.First > 0 {
+			j.part.unasked = j.part.serves
+		}
+		if !j.read.outdated && !j.lone {
+			m.admit(j.part)
+		}
+		r.held, j.part, j.lone = append(r.held, j.part), nil, false
+	}
+	m.mu.Unlock()
+	r.deliver()
+	m.inBatches(func() bool {
+		if len(r.held) == 0 {
+			return false
+		}
+		m.release(r.held[len(r.held)-1])
+		r.held = slices.Delete(r.held, len(r.held)-1, len(r.held))
+		return true
+	})
 }
 
 func (r *reader) answer(read *read, w waiter, p *part) {
 	packet := p.at(w.place)
-	if r.replies = append(r.replies, reply{w.ticket, packet}); packet.Wire != nil {
+	if r.replies = append(r.replies, reply{w.ticket, read.address, packet}); packet.Wire != nil {
 		r.store.touch(read.address, w.place)
 	}
 }
 
-// deliver passes on the replies from one chunk, and enters each worker once.
-func (r *reader) deliver(a chunk.Address) {
+// deliver passes on the replies, and enters each worker once.
+func (r *reader) deliver() {
 	s := r.store
 	s.answering.RLock()
 	defer s.answering.RUnlock()
 	slices.SortStableFunc(r.replies, func(a, b reply) int { return a.ticket.Worker - b.ticket.Worker })
 	for i, reply := range r.replies {
-		if p := reply.packet; p.Wire != nil && erased(s.ledger(), a, p.Place, p.Serial) {
+		if p := reply.packet; p.Wire != nil && erased(s.ledger(), reply.address, p.Place, p.Serial) {
 			reply.packet = chunk.Packet{}
 		}
 		r.answers = append(r.answers, Answer{reply.ticket, asFound(reply.packet)})

@@ -66,8 +66,8 @@ func (d *device) serveSearch(q search) {
 }
 
 func (d *device) reply(q search, a chunk.Address, packet chunk.Packet) {
-	r := reader{store: d.store, replies: []reply{{q.ticket, packet}}}
-	r.deliver(a)
+	r := reader{store: d.store, replies: []reply{{q.ticket, a, packet}}}
+	r.deliver()
 }
 
 // tryChunk answers with the first packet among the places that suits, and reports

@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"time"
 
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/index"
@@ -21,6 +22,7 @@ type slab struct {
 	number uint64
 	// live is the part of size that the index points to.
 	size, live int64
+	written    time.Time
 }
 
 // slabs keeps account of a directory's slabs, and writes the newest.
@@ -62,12 +64,24 @@ func (s *slabs) append(records []byte) (slabNumber uint64, offset int64, err err
 	}
 	active, offset := s.active, s.active.size
 	written, err := s.dir.Append(slabName(active.number), records, offset)
-	active.size += int64(written)
+	active.size, active.written = active.size+int64(written), time.Now()
 	s.bytes += wholeBlocks(active.size) - wholeBlocks(offset)
 	if err != nil || active.size >= s.limit {
 		s.active = nil
 	}
 	return active.number, offset, err
+}
+
+// firstUnsettled returns the number from which on slabs may have bytes that the kernel
+// has yet to write back. A direct read of those would have to wait for that.
+func (s *slabs) firstUnsettled() uint64 {
+	first, since := s.last+1, time.Now().Add(-time.Minute)
+	for _, slab := range s.all {
+		if slab == s.active || slab.written.After(since) {
+			first = min(first, slab.number)
+		}
+	}
+	return first
 }
 
 // count adds the lengths of pieces, times sign, to their slabs.

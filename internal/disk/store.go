@@ -19,6 +19,7 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/internal/core"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/chunk"
 	"github.com/ndnd-cached/ndnd-cached/internal/disk/files"
+	"github.com/ndnd-cached/ndnd-cached/internal/disk/uring"
 )
 
 // Open waits this long for the directories to be claimed, and then loaded. One that
@@ -45,6 +46,7 @@ type Config struct {
 	// Tests set these.
 	system    files.System
 	pulseTime time.Duration
+	newRing   func() (*uring.Ring, error)
 }
 
 // An Answer is what [core.Worker.TierAnswered] takes.
@@ -65,6 +67,9 @@ type Store struct {
 	amending  sync.Mutex
 	answering sync.RWMutex
 
+	// These log what the kernel refuses.
+	noRing, noPinning sync.Once
+
 	done     chan struct{}
 	watching sync.WaitGroup
 }
@@ -73,6 +78,9 @@ type Store struct {
 // one that cannot be used is logged, and shows in [Store.Stats].
 func Open(config Config) (*Store, error) {
 	config.pulseTime = cmp.Or(config.pulseTime, pulseTime)
+	if config.newRing == nil {
+		config.newRing = uring.New
+	}
 	s := &Store{
 		config: config, keys: keys{rand.Uint64()}, memory: newMemory(config.Memory, config.Backlog), done: make(chan struct{}),
 	}

@@ -32,6 +32,7 @@ func (t *Tier) Find(now core.Time, i *ndn.Interest, ticket core.Ticket) (found c
 	m.release(t.held)
 	if t.held = m.hold(key, place); t.held != nil {
 		found = asFound(t.held.at(place))
+		t.held.expect(place + 1)
 		found.Streaming, t.held.unasked = t.held.unasked.Has(place), t.held.unasked.Without(chunk.Only(place))
 	} else if !byPrefix {
 		later = s.requestRead(address, key, waiter{ticket, place})

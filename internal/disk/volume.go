@@ -21,6 +21,8 @@ type volume struct {
 	dir    *directory
 	index  *index.Index
 	pieces pieceReader
+	// unsettled is [slabs.firstUnsettled], as of the last check.
+	unsettled atomic.Uint64
 	// filter is nil until the volume is loaded.
 	filter atomic.Pointer[bloom.Filter]
 

@@ -20,6 +20,8 @@ const (
 	// roomyCounters is what New allots to each key.
 	roomyCounters = 12
 	minBlocks     = 64
+	// Below fewKeys memory matters less than the work of refilling, so a successor gets more room.
+	fewKeys = 1 << 21
 )
 
 // A Filter holds a multiset of well-mixed hashes.
@@ -83,5 +85,5 @@ func (f *Filter) Misfit() (keys int, misfit bool) {
 	counters := float64(len(f.words) * wordCounters)
 	fill := min(float64(f.nonzero)/counters, 0.99)
 	distinct := -counters / probes * math.Log(1-fill)
-	return int(1.25 * distinct), fill > 0.38 || fill < 0.04 && len(f.words) > blockWords*minBlocks
+	return int(max(1.25*distinct, min(5*distinct, fewKeys))), fill > 0.38 || fill < 0.04 && len(f.words) > blockWords*minBlocks
 }

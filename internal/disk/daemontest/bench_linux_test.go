@@ -53,12 +53,13 @@ func (d *daemon) residentBytes() float64 {
 	return kilobytes * 1024
 }
 
-// fioRate returns the bytes a second at which fio reads the slabs.
-func (d *daemon) fioRate() float64 {
+// fio returns the bytes a second at which it reads the slabs, past the page cache.
+func (d *daemon) fio(job ...string) float64 {
 	slabs, err := filepath.Glob(filepath.Join(d.dir, "slab*"))
 	must(d.t, err)
-	out, err := exec.Command("fio", "--name=read", "--readonly", "--rw=read", "--bs=1m", "--direct=1", "--ioengine=libaio", "--iodepth=16",
-		"--file_service_type=sequential", "--output-format=json", "--filename="+strings.Join(slabs, ":")).Output()
+	out, err := exec.Command("fio", append([]string{
+		"--name=read", "--readonly", "--direct=1", "--ioengine=libaio", "--output-format=json", "--filename=" + strings.Join(slabs, ":"),
+	}, job...)...).Output()
 	must(d.t, err)
 	var report struct {
 		Jobs []struct {
@@ -73,11 +74,15 @@ func (d *daemon) fioRate() float64 {
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
-// BenchmarkRead compares a cold read of 1 GB with hits in memory and with fio.
-func BenchmarkRead(b *testing.B) {
+func needFio(b *testing.B) {
 	if _, err := exec.LookPath("fio"); err != nil {
 		b.Skip("fio is not installed")
 	}
+}
+
+// BenchmarkRead compares a cold read of 1 GB with hits in memory and with fio.
+func BenchmarkRead(b *testing.B) {
+	needFio(b)
 	const count, inMemory = 125_000, 25_000
 	d, c := newDaemon(b, `size = "8GB"`), catalogue{kind: "file", segments: count, size: 8000}
 	d.start("--capacity", "1000")
@@ -87,7 +92,7 @@ func BenchmarkRead(b *testing.B) {
 	for range 11 {
 		d.end(syscall.SIGTERM)
 		d.dropPageCache()
-		fio = append(fio, d.fioRate()/1e6)
+		fio = append(fio, d.fio("--rw=read", "--bs=1m", "--iodepth=16", "--file_service_type=sequential")/1e6)
 		d.start("--capacity", "1000")
 		cold := d.fetch(c, 0, count)
 		d.end(syscall.SIGTERM)
@@ -109,6 +114,39 @@ func BenchmarkRead(b *testing.B) {
 	b.ReportMetric(median(memory), "memory-MB/s")
 	b.ReportMetric(median(fio), "fio-MB/s")
 	b.ReportMetric(100*median(ratios), "%-of-lower")
+}
+
+// BenchmarkRandomReads compares cold reads of one-packet objects with fio's of 4 KiB, both 64 at a time.
+// It asks for a fifth of the objects, once each. Those of 1,000 bytes may find their block in the page cache by then.
+func BenchmarkRandomReads(b *testing.B) {
+	needFio(b)
+	const objects, asked = 100_000, 20_000
+	for _, size := range []int{1000, 4000} {
+		b.Run(fmt.Sprint("size=", size), func(b *testing.B) {
+			d, c := newDaemon(b, ""), catalogue{kind: "small", segments: 1, size: size}
+			d.start("--capacity", "1000")
+			d.produce(c)
+			d.store(c, objects)
+			var disk, fio, ratios []float64
+			for round := range 7 {
+				d.end(syscall.SIGTERM)
+				d.dropPageCache()
+				fio = append(fio, d.fio("--rw=randread", "--bs=4k", "--iodepth=64", "--file_service_type=random", "--runtime=400ms")/4096)
+				d.start("--capacity", "1000")
+				d.awaitPackets(objects)
+				order := append(rand.Perm(objects)[:asked], -1)
+				o := d.consume(load{catalogue: c, window: 64, packet: func(n int) int { return order[n] }})
+				if o.data != asked {
+					b.Fatalf("got %d of %d packets", o.data, asked)
+				}
+				disk, ratios = append(disk, o.rate()), append(ratios, o.rate()/fio[round])
+			}
+			b.Logf("disk %.0f, fio %.0f", disk, fio)
+			b.ReportMetric(median(disk), "disk-reads/s")
+			b.ReportMetric(median(fio), "fio-reads/s")
+			b.ReportMetric(100*median(ratios), "%-of-fio")
+		})
+	}
 }
 
 // BenchmarkDeletion deletes half of 4 GB while one consumer hits in memory and

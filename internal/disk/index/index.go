@@ -25,6 +25,8 @@ const (
 	mapBudget  = 8 << 20
 	faultBytes = 64 << 10
 	entryBytes = 128
+	// runFill is how full pages are left by a run of names, among which few others will come.
+	runFill = 0.9
 	// compactBatch bounds the bytes that Shrink holds in memory.
 	compactBatch = 4 << 20
 	// serialBound keeps a damaged serial, which has no checksum, far from overflowing.
@@ -44,6 +46,8 @@ type Index struct {
 	swap sync.RWMutex
 	db   *bolt.DB
 	file *os.File
+	// branches is by page number.
+	branches *[keptBranches]branch
 
 	size    atomic.Int64
 	entries int
@@ -118,6 +122,7 @@ func (x *Index) open(readOnly bool) (err error) {
 	if err != nil {
 		return err
 	}
+	x.branches = new([keptBranches]branch)
 	x.size.Store(0)
 	return x.measure()
 }
@@ -183,15 +188,6 @@ func (x *Index) transact(how func(*bolt.DB, func(*bolt.Tx) error) error, f func(
 	return how(x.db, func(tx *bolt.Tx) error { return f(tx.Bucket([]byte(bucket))) })
 }
 
-// Get returns the entry of the named chunk.
-func (x *Index) Get(name ndn.Name) (e Entry, err error) {
-	err = x.view(func(b *bolt.Bucket) error {
-		defer x.touch(b, faultBytes)
-		return e.decode(name, b.Get(name))
-	})
-	return e, err
-}
-
 // Scan shows the chunks whose names start with the bytes of prefix and are not
 // before from, in order, until visit returns false. visit must copy what it keeps
 // and must not call the index.
@@ -222,9 +218,10 @@ func (x *Index) Update(names []ndn.Name, edit func(i int, e Entry) Entry) error 
 	sum := x.sum
 	err := x.transact((*bolt.DB).Update, func(b *bolt.Bucket) error {
 		x.mapped.Add(int64(len(names)) * faultBytes)
+		gap := gap{cursor: b.Cursor()}
 		for i, name := range names {
 			var e Entry
-			value := b.Get(name)
+			value := gap.get(name)
 			err := e.decode(name, value)
 			if err != nil {
 				return err
@@ -240,6 +237,9 @@ func (x *Index) Update(names []ndn.Name, edit func(i int, e Entry) Entry) error 
 				return err
 			}
 		}
+		if gap.hits > len(names)/2 {
+			b.FillPercent = runFill
+		}
 		return errors.Join(b.SetSequence(uint64(x.Serial)), seal(b.Tx(), sum))
 	})
 	if err != nil {
@@ -247,6 +247,29 @@ func (x *Index) Update(names []ndn.Name, edit func(i int, e Entry) Entry) error 
 	}
 	x.sum = sum
 	_ = x.Probe() // This updates the size. The change stands, and the next transaction reports any fault.
+	return nil
+}
+
+// A gap lies between two neighbouring keys. New names often come in runs, and those within one need no search.
+type gap struct {
+	cursor *bolt.Cursor
+	// from is the last name that was asked for, or nil if that was there. to is nil at the end of the index.
+	from, to []byte
+	hits     int
+}
+
+// get returns the value of a name. Only that name may be changed before the next call.
+func (g *gap) get(name []byte) []byte {
+	if g.from != nil && bytes.Compare(name, g.from) > 0 && (g.to == nil || bytes.Compare(name, g.to) < 0) {
+		g.from, g.hits = name, g.hits+1
+		return nil
+	}
+	key, value := g.cursor.Seek(name)
+	if bytes.Equal(key, name) {
+		g.from = nil
+		return value
+	}
+	g.from, g.to = name, key
 	return nil
 }
 

@@ -21,6 +21,7 @@ const (
 	pageSize    = 4096
 	headerSize  = 16
 	elementSize = 16
+	overflowAt  = 12
 
 	branchPage   = 1
 	leafPage     = 2
@@ -132,7 +133,7 @@ func (v *verifier) page(id uint64, depth int) []byte {
 	if _, err := v.file.ReadAt(page, int64(id)*pageSize); err != nil || u64(page) != id {
 		return nil
 	}
-	overflow := u32(page[12:])
+	overflow := u32(page[overflowAt:])
 	for i := range overflow {
 		if !v.claim(id + 1 + uint64(i)) {
 			return nil
