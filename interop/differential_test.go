@@ -42,15 +42,7 @@ func TestRandomSequencesEndAsOnNFD(t *testing.T) {
 	}
 	outcomes := map[string]int{}
 	for first, end := *firstSeed, *firstSeed+total; first < end; first += sequencesPerStart {
-		var ends []error
-		// NFD's RIB crashes now and then. They are then played again.
-		for try := 0; ends == nil; try++ {
-			if try == 3 {
-				t.Fatalf("NFD keeps crashing from -seed %d", first)
-			}
-			t.Run(fmt.Sprint(first), func(t *testing.T) { ends = playAll(t, first, min(first+sequencesPerStart, end)) })
-		}
-		for n, err := range ends {
+		for n, err := range playSome(t, first, min(first+sequencesPerStart, end)) {
 			if known, ok := errors.AsType[excuse](err); ok {
 				outcomes[string(known)]++
 			} else if err != nil {
@@ -63,6 +55,19 @@ func TestRandomSequencesEndAsOnNFD(t *testing.T) {
 	t.Logf("%d sequences, of which: %v", total, outcomes)
 	if outcomes["same"] < total/2 {
 		t.Error("too few sequences ran to their end")
+	}
+}
+
+// playSome returns how each sequence ended. One that crashes NFD is found by halving.
+func playSome(t *testing.T, first, end int) (ends []error) {
+	t.Run(fmt.Sprint(first, "-", end-1), func(t *testing.T) { ends = playAll(t, first, end) })
+	switch middle := (first + end) / 2; {
+	case ends != nil || t.Failed():
+		return ends
+	case middle == first:
+		return []error{excuse("NFD crashes")}
+	default:
+		return slices.Concat(playSome(t, first, middle), playSome(t, middle, end))
 	}
 }
 
@@ -79,23 +84,24 @@ func playAll(t *testing.T, first, end int) []error {
 	})
 
 	ends := make([]error, end-first)
-	var group errgroup.Group
-	group.SetLimit(8)
-	for seed := first; seed < end; seed++ {
+	group, ctx := errgroup.WithContext(t.Context())
+	group.SetLimit(16)
+	for seed := first; seed < end && ctx.Err() == nil; seed++ {
 		group.Go(func() error {
 			root := ndn.MustParseName(fmt.Sprint("/s", seed))
 			p := &play{
 				random: rand.New(rand.NewPCG(uint64(seed), 0)), root: root, asked: map[string]int{}, routes: map[route]routeTerms{},
-				ours: &stage{ctx: t.Context(), admin: us.app, root: root}, nfd: &stage{ctx: t.Context(), admin: nfd.app, root: root, cachesDatasets: true},
+				ours: &stage{ctx: ctx, admin: us.app, root: root}, nfd: &stage{ctx: ctx, admin: nfd.app, root: root, cachesDatasets: true},
 			}
-			if err := p.run(); err != nil {
+			err := p.run()
+			if err != nil {
 				ends[seed-first] = fmt.Errorf("%s\n%w", strings.Join(p.log, "\n"), err)
+				_, err = nfd.app.Routes(ctx)
 			}
-			return nil
+			return err
 		})
 	}
-	must(t, group.Wait())
-	if _, err := nfd.app.Routes(t.Context()); err != nil {
+	if err := group.Wait(); err != nil {
 		t.Log("NFD has gone:", err)
 		return nil
 	}

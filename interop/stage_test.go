@@ -50,6 +50,7 @@ func (s *stage) open() error {
 			return err
 		}
 		s.ends[i] = &end{id, conn, framing.NewReader(conn)}
+		context.AfterFunc(s.ctx, func() { _ = conn.Close() })
 	}
 	return nil
 }
