@@ -30,6 +30,10 @@ func (p *play) explain(ours, nfd []string) error {
 		return excuse("the order of equal costs")
 	case p.loopedAfterClose:
 		return excuse("NFD forgets the nonces of a closed face")
+	case slices.Contains(p.ours.ends[:], nil) && len(nfd) == 1 && strings.Contains(nfd[0], "gets Data") && !strings.Contains(fmt.Sprint(ours), "Data"):
+		return excuse("our entries of a closed face end sooner")
+	case len(ours) == 1 && len(nfd) == 1 && ours[0][1:] == nfd[0][1:] && strings.Contains(ours[0], "Interest") && p.wentToBoth(ours[0], nfd[0]):
+		return excuse("which of two upstreams of one step is asked again")
 	case p.retried:
 		return excuse("NFD remembers a Nack after asking again")
 	}
@@ -38,6 +42,14 @@ func (p *play) explain(ours, nfd []string) error {
 		return errInheritance
 	}
 	return fmt.Errorf("with us: %q\nwith NFD: %q", ours, nfd)
+}
+
+// wentToBoth reports whether an earlier step sent an Interest for the name of two lines to the faces of both.
+func (p *play) wentToBoth(a, b string) bool {
+	upToName := func(line string) string { return strings.Join(strings.Fields(line)[:4], " ") + " " }
+	return slices.ContainsFunc(p.log, func(step string) bool {
+		return strings.Contains(step, upToName(a)) && strings.Contains(step, upToName(b))
+	})
 }
 
 // askedAgain reports whether each line that only one side has is an Interest for a name that was asked for more than once.
