@@ -15,6 +15,19 @@ import (
 	"github.com/ndnd-cached/ndnd-cached/ndn"
 )
 
+// damagePackets changes a byte of each of these packets that lies in dir.
+func damagePackets(t *testing.T, dir string, damaged [][]byte) {
+	t.Helper()
+	for file, contents := range contentsOf(t, dir) {
+		for _, wire := range damaged {
+			if at := bytes.Index(contents, wire); at >= 0 {
+				contents[at+len(wire)/2]++
+				must(t, os.WriteFile(filepath.Join(dir, file), contents, 0o600))
+			}
+		}
+	}
+}
+
 func TestABurstOfReadsLosesOnlyItsDamagedPacketsWithARingAndWithout(t *testing.T) {
 	t.Parallel()
 	for _, newRing := range []func() (*uring.Ring, error){uring.New, func() (*uring.Ring, error) { return nil, syscall.EPERM }} {
@@ -27,14 +40,7 @@ func TestABurstOfReadsLosesOnlyItsDamagedPacketsWithARingAndWithout(t *testing.T
 		r.stop()
 		damaged := [][]byte{objects[0].wire(200), objects[1].wire(7), objects[100].wire(0)}
 		for _, dir := range r.config.Dirs {
-			for file, contents := range contentsOf(t, dir) {
-				for _, wire := range damaged {
-					if at := bytes.Index(contents, wire); at >= 0 {
-						contents[at+len(wire)/2]++
-						must(t, os.WriteFile(filepath.Join(dir, file), contents, 0o600))
-					}
-				}
-			}
+			damagePackets(t, dir, damaged)
 		}
 		r.start()
 

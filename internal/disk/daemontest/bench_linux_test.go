@@ -134,7 +134,7 @@ func BenchmarkRandomReads(b *testing.B) {
 				fio = append(fio, d.fio("--rw=randread", "--bs=4k", "--iodepth=64", "--file_service_type=random", "--runtime=400ms")/4096)
 				d.start("--capacity", "1000")
 				d.awaitPackets(objects)
-				order := append(rand.Perm(objects)[:asked], -1)
+				order := slices.Concat(rand.Perm(objects)[:asked], []int{-1})
 				o := d.consume(load{catalogue: c, window: 64, packet: func(n int) int { return order[n] }})
 				if o.data != asked {
 					b.Fatalf("got %d of %d packets", o.data, asked)
