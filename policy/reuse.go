@@ -45,6 +45,12 @@ func kindOf(class, gap, trend int) kind { return kind((class*gaps+gap)*trends + 
 func (k kind) class() int { return int(k) / (gaps * trends) }
 func (k kind) gap() int   { return int(k) / trends % gaps }
 
+// repeats reports whether span b lies in the octave of the kind's gap, or in the next.
+func (k kind) repeats(b int) bool {
+	octave := k.gap() - newGaps
+	return octave >= 0 && (b/2 == octave || b/2 == octave+1)
+}
+
 // evidence is what is known about one kind.
 type evidence struct {
 	came, expected [spans + 2]float32 // span b is at b+1, so that each has two neighbours
@@ -57,7 +63,10 @@ const (
 	reuseEvidence, reusePrior = 200, 5
 	// At first, a name has this chance of a request in each span from one turn to longestDoubt.
 	firstDoubt = 0.3
-	// It falls by about e^doubtPerTurn for each cacheful of names that stay silent there.
+	// Where its last gap would repeat, it has that many times more. Each early lap takes
+	// a loop to a kind without evidence, and new names would else push it out.
+	repeatDoubt = 5
+	// The chance falls by about e^doubtPerTurn for each cacheful of names that stay silent there.
 	doubtPerTurn = 1
 	// A small cache sees few requests in a turn. At this size the prior is doubled, and u halved.
 	smallCache = 45

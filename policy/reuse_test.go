@@ -32,6 +32,25 @@ func TestAdaptiveLearnsReuseDistances(t *testing.T) {
 	}
 }
 
+// What stays from the first lap hits in every later one, and new names never do.
+func TestAdaptiveKeepsAYoungLoopFromTheScansBetweenItsLaps(t *testing.T) {
+	const k, loop = 200, 800
+	scans := []int{40, 400, 330, 150, 380, 0}
+	var ids []int
+	for _, scan := range scans {
+		for n := range loop {
+			ids = append(ids, n)
+		}
+		for range scan {
+			ids = append(ids, len(ids))
+		}
+	}
+	hits, possible := (2-meanHops(line(t, "adaptive", k)[0], ids))*float64(len(ids)), float64(k*(len(scans)-1))
+	if hits < 0.9*possible {
+		t.Errorf("%.0f hits, want nine tenths of the possible %.0f", hits, possible)
+	}
+}
+
 // No place can serve more than one name in each four turns, and a cache that
 // takes every newcomer keeps none for long enough.
 func TestAdaptiveWaitsOutAFixedDistance(t *testing.T) {

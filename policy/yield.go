@@ -44,6 +44,9 @@ func (f *forecast) outlook(k kind, first int) outlook {
 	last, from, silent := first, (spanStart[first]+spanStart[first+1])/2, float32(1)
 	for b := first; b < spans && silent > 0.02; b++ {
 		m[b], u[b] = e.factor(b, reusePrior*f.caution), c.doubt[b]/f.caution
+		if k.repeats(b) {
+			u[b] *= 1 + repeatDoubt/f.caution
+		}
 		hazard, width := m[b]*terms.dot(&meanLeft[b])+u[b], spanStart[b+1]-from
 		x := hazard * width
 		stays := 1 / (1 + x*(1+x/2)) // about e^-x
