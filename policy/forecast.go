@@ -132,7 +132,11 @@ func fading(elapsed float64) (left perMemory) {
 
 // setTurn sets the number of requests in a turn.
 func (f *forecast) setTurn(requests int) {
-	f.tick.length = 1 / float64(max(requests, 1))
+	length := 1 / float64(max(requests, 1))
+	if f.tick.length != 0 {
+		f.rescale(length / f.tick.length)
+	}
+	f.tick.length = length
 	f.tick.fade = fading(f.tick.length)
 	for j, tau := memories-1, float64(longest); j >= 0; j, tau = j-1, tau/8 {
 		f.tick.exposure[j] = tau * (1 - f.tick.fade[j])
@@ -140,6 +144,18 @@ func (f *forecast) setTurn(requests int) {
 	f.forget = 1 / (evidenceBase + evidencePerTurn*float64(requests))
 	smallness := smallCache * f.tick.length
 	f.caution = float32(1 + smallness*smallness)
+}
+
+// rescale converts what was learnt, when the same requests come to take more turns by a factor.
+func (f *forecast) rescale(factor float64) {
+	for j := range memories {
+		f.lifetime[j] *= factor
+		for i := range f.classes {
+			c := &f.classes[i]
+			c.exposure[j] *= factor
+			c.weight[j] /= float32(factor)
+		}
+	}
 }
 
 // age returns the turns since the last request.

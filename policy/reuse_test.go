@@ -51,6 +51,25 @@ func TestAdaptiveKeepsAYoungLoopFromTheScansBetweenItsLaps(t *testing.T) {
 	}
 }
 
+// A turn is as long as the cache is large, so what was learnt per turn must change with it.
+func TestAdaptiveForecastsNoMoreThanAllRequestsAfterItShrinks(t *testing.T) {
+	const k = 8
+	r := line(t, "adaptive", 2000)[0]
+	for n := range 5 * k {
+		r.Fetch(content(n % k))
+	}
+	r.Resize(k)
+	sum := 0.0
+	for id := range k {
+		why := r.Explain(content(id))
+		rate, _ := why.Popularity()
+		sum += rate
+	}
+	if sum == 0 || sum > k {
+		t.Errorf("it forecasts %.1f requests in a turn of %d", sum, k)
+	}
+}
+
 // No place can serve more than one name in each four turns, and a cache that
 // takes every newcomer keeps none for long enough.
 func TestAdaptiveWaitsOutAFixedDistance(t *testing.T) {

@@ -34,7 +34,7 @@ func TestRandomHistoriesNeverServeErasedReplacedOrWrongBytes(t *testing.T) {
 		m := newModel(t, seed, &total)
 		m.run()
 	}
-	t.Logf("%d histories: %+v", histories, total)
+	t.Logf("%+v", total)
 	if total.hits == 0 || total.erasedChecks == 0 || total.replacedChecks == 0 || total.deletions == 0 {
 		t.Error("the histories are too tame to show anything")
 	}
