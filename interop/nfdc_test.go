@@ -81,7 +81,8 @@ func TestNfdcChoosesStrategies(t *testing.T) {
 	h.run("nfdc strategy list", "prefix=/ strategy=.*best-route", "prefix=/m strategy=.*multicast")
 	h.run("nfdc strategy unset /m", "strategy-unset")
 	h.run("nfdc strategy show /m/x", "best-route")
-	h.refused("nfdc strategy set /m /localhost/nfd/strategy/asf", "Unknown strategy")
+	h.run("nfdc strategy set /m /localhost/nfd/strategy/asf", "strategy-set prefix=/m strategy=/localhost/nfd/strategy/asf/v=5")
+	h.refused("nfdc strategy set /m /localhost/nfd/strategy/missing", "Unknown strategy")
 }
 
 func TestNfdcConfiguresAndErasesTheCache(t *testing.T) {
