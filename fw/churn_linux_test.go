@@ -133,7 +133,6 @@ func TestSoakFlappingLinksAndDyingPeersLeaveNothingAndHurtNoOne(t *testing.T) {
 			t.Error("the healthy pair lost too much")
 		}
 	}
-	if heaps[len(heaps)-1] > heaps[0]+1<<20 {
-		t.Errorf("the heap grows: %v", heaps)
-	}
+	// A timer may hold the last peer, which lives in this process too, for a second more.
+	eventually(t, "the heap is back at its level after the first turn", func() bool { return liveHeap() <= heaps[0]+1<<20 })
 }

@@ -229,6 +229,9 @@ func (t *Table) removeLocked(f *face) {
 	if f.idle != nil {
 		f.idle.Stop()
 	}
+	if f.probe != nil {
+		f.probe.Stop()
+	}
 	t.release(f)
 	t.announce(Destroyed, f)
 }
