@@ -114,8 +114,8 @@ func TestSoakFlappingLinksAndDyingPeersLeaveNothingAndHurtNoOne(t *testing.T) {
 	// The slack is for the last few connections that died with their link, until TCP's keep-alives find them.
 	const slack = 12
 	faces, goroutines, fds := n.report().Faces, runtime.NumGoroutine(), descriptors(t)
-	var heaps []int
-	for range size(2, 5) {
+	var firstHeap int
+	for turn := range size(2, 5) {
 		ctx, stop := context.WithCancel(t.Context())
 		var asked, lost int64
 		var wg sync.WaitGroup
@@ -127,12 +127,15 @@ func TestSoakFlappingLinksAndDyingPeersLeaveNothingAndHurtNoOne(t *testing.T) {
 		eventually(t, "faces, goroutines and descriptors are back at their baseline", func() bool {
 			return n.report().Faces <= faces+slack && runtime.NumGoroutine() <= goroutines+slack && descriptors(t) <= fds+slack
 		})
-		heaps = append(heaps, liveHeap())
-		t.Logf("%d rounds: lost %d of %d; %d descriptors, %d goroutines, heap %d", rounds, lost, asked, descriptors(t), runtime.NumGoroutine(), liveHeap())
+		heap := liveHeap()
+		if turn == 0 {
+			firstHeap = heap
+		}
+		t.Logf("%d rounds: lost %d of %d; %d descriptors, %d goroutines, heap %d", rounds, lost, asked, descriptors(t), runtime.NumGoroutine(), heap)
 		if lost*1000 >= asked {
 			t.Error("the healthy pair lost too much")
 		}
 	}
 	// A timer may hold the last peer, which lives in this process too, for a second more.
-	eventually(t, "the heap is back at its level after the first turn", func() bool { return liveHeap() <= heaps[0]+1<<20 })
+	eventually(t, "the heap is back at its level after the first turn", func() bool { return liveHeap() <= firstHeap+1<<20 })
 }
